@@ -1,0 +1,1 @@
+"""Dagster resources for the store and the providers."""

@@ -1,0 +1,70 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from rumacro.errors import InputError
+from rumacro.home import resolve_home
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from rumacro.store import Store
+
+
+def _remember(ctx: click.Context, option: click.Parameter, value: object) -> None:
+    # `meta` is shared by the group and its command, so the option may stand before or after it.
+    if value:
+        ctx.meta[f"rumacro.{option.name}"] = value
+
+
+home_option = click.option(
+    "--home",
+    type=click.Path(file_okay=False, path_type=Path),
+    expose_value=False,
+    callback=_remember,
+    help="Folder of the store, raw files and Dagster's state. Default: RUMACRO_HOME, "
+    "else the platform's data folder.",
+)
+demo_option = click.option(
+    "--demo",
+    is_flag=True,
+    expose_value=False,
+    callback=_remember,
+    help="Use the simulated economy, which has a store of its own.",
+)
+format_option = click.option(
+    "--format",
+    "output_format",
+    type=click.Choice(["table", "csv", "json"]),
+    default="table",
+    show_default=True,
+    help="How to print the result.",
+)
+
+
+def chosen_store() -> "Store":
+    """The store that `--home` and `--demo` point to."""
+    from rumacro.store import Store
+
+    meta = click.get_current_context().meta
+    demo = bool(meta.get("rumacro.demo"))
+    return Store(resolve_home(meta.get("rumacro.home"), demo), demo=demo)
+
+
+class Month(click.ParamType):
+    """A forecast month, as `pandas.Period`."""
+
+    name = "YYYY-MM"
+
+    def convert(
+        self, value: object, param: click.Parameter | None, ctx: click.Context | None
+    ) -> "pd.Period":
+        from rumacro.periods import parse_month
+
+        try:
+            return parse_month(str(value))
+        except InputError as error:
+            self.fail(str(error), param, ctx)

@@ -1,0 +1,29 @@
+"""Errors whose message is meant for the user. The command line prints them without a traceback."""
+
+
+class RumacroError(Exception):
+    """The work could not be done."""
+
+    exit_status = 1
+
+
+class InputError(RumacroError, ValueError):
+    """A file, series or argument cannot be used. The message names the place and the cause."""
+
+    exit_status = 2
+
+
+class NotDataError(InputError):
+    """A file holds nothing that we read: an error page, a format sample, an unknown layout."""
+
+
+class StoreError(RumacroError):
+    """The store cannot be opened or written."""
+
+
+class ModelError(RumacroError):
+    """A model cannot be fitted to this series. It is recorded, and the other series go on."""
+
+
+class MissingInputError(ModelError):
+    """A model family lacks a series that it needs, and drops out."""

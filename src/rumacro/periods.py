@@ -1,0 +1,59 @@
+"""Months and quarters. In memory they are `pandas.Period`; in the store, their first day."""
+
+import re
+from datetime import date, datetime
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+
+from rumacro.errors import InputError
+
+MOSCOW = "Europe/Moscow"
+FIRST_MONTH = pd.Period("2005-01", "M")
+# The default of August 1998 changed every series, so samples start after it.
+SAMPLE_START = pd.Period("1998-09", "M")
+DEFAULT_HORIZON = 6
+MAX_HORIZON = 18
+
+
+def today() -> date:
+    return datetime.now(ZoneInfo(MOSCOW)).date()
+
+
+def current_month() -> pd.Period:
+    return pd.Period(today(), "M")
+
+
+def parse_month(text: str) -> pd.Period:
+    """Read a forecast month, which must be one of the partitions."""
+    if not re.fullmatch(r"[12]\d{3}-(0[1-9]|1[0-2])", text):
+        raise InputError(f"{text!r} is not a month. Write it as YYYY-MM, such as 2017-02.")
+    month = pd.Period(text, "M")
+    if not FIRST_MONTH <= month <= current_month():
+        raise InputError(
+            f"Forecast months run from {FIRST_MONTH} to {current_month()}; {month} is outside."
+        )
+    return month
+
+
+def is_quarterly(periods: pd.Period | pd.PeriodIndex) -> bool:
+    return bool(periods.freqstr.startswith("Q"))
+
+
+def periods_per_year(periods: pd.Period | pd.PeriodIndex) -> int:
+    return 4 if is_quarterly(periods) else 12
+
+
+def period_label(period: pd.Period) -> str:
+    """`YYYY-MM` or `YYYY-Qn`."""
+    return f"{period.year}-Q{period.quarter}" if is_quarterly(period) else str(period)
+
+
+def first_day(period: pd.Period) -> date:
+    month = period.asfreq("M", "start")
+    return date(month.year, month.month, 1)
+
+
+def last_day(period: pd.Period) -> date:
+    month = period.asfreq("M", "end")
+    return date(month.year, month.month, month.days_in_month)

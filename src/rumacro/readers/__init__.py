@@ -1,0 +1,1 @@
+"""Readers: functions from the bytes of a document to a long table of observations."""
