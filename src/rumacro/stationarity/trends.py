@@ -1,0 +1,127 @@
+"""Broken trends: their regressors, and the dates that fit a series best."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+
+Dates = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class TrendModel:
+    """Which deterministic terms a series has, and which of them change at a break."""
+
+    name: str
+    has_trend: bool
+    level_breaks: bool
+    slope_breaks: bool
+
+    def regressors(self, length: int, dates: Dates = ()) -> np.ndarray:
+        time = np.arange(1.0, length + 1)
+        columns: list[np.ndarray] = [np.ones(length), time][: 1 + self.has_trend]
+        for date in dates:
+            if self.level_breaks:
+                columns.append(1.0 * (time > date))
+            if self.slope_breaks:
+                columns.append(np.maximum(time - date, 0.0))
+        return np.array(columns).T
+
+    def residuals(self, values: np.ndarray, dates: Dates = ()) -> np.ndarray:
+        return residuals(values, self.regressors(len(values), dates))
+
+
+# The names are those of Busetti and Harvey, and of Skrobotov.
+MEAN_SHIFT = TrendModel("0", has_trend=False, level_breaks=True, slope_breaks=False)
+LEVEL_SHIFT = TrendModel("0t", has_trend=True, level_breaks=True, slope_breaks=False)
+SLOPE_CHANGE = TrendModel("I", has_trend=True, level_breaks=False, slope_breaks=True)
+LEVEL_AND_SLOPE = TrendModel("II", has_trend=True, level_breaks=True, slope_breaks=True)
+MODELS = (MEAN_SHIFT, LEVEL_SHIFT, SLOPE_CHANGE, LEVEL_AND_SLOPE)
+
+
+def residuals(values: np.ndarray, regressors: np.ndarray) -> np.ndarray:
+    """OLS residuals of a vector, or of each column of a matrix, on regressors of full rank."""
+    return values - regressors @ np.linalg.solve(regressors.T @ regressors, regressors.T @ values)
+
+
+def best_dates(values: np.ndarray, model: TrendModel, most: int, shortest: int) -> list[Dates]:
+    """The least-squares dates for 0, 1, ... `most` breaks, in regimes of `shortest` or more.
+
+    Models 0t and I tie the regimes together, so their grid is searched, for up to two breaks.
+    """
+    most = min(most, len(values) // shortest - 1)
+    errors = model.residuals(values)
+    if model in (LEVEL_SHIFT, SLOPE_CHANGE):
+        single, first, second = _search_grid(errors, model.slope_breaks, shortest)
+        tied: list[Dates] = [(), (single,), (first, second)]
+        return tied[: most + 1]
+    last_break = _partition(errors, model.has_trend, most, shortest)
+    found = []
+    for count in range(most + 1):
+        ends = [len(values)]
+        for remaining in range(count, 0, -1):
+            ends.append(int(last_break[remaining, ends[-1]]))
+        found.append(tuple(ends[:0:-1]))
+    return found
+
+
+@njit(cache=True)
+def _partition(values: np.ndarray, has_trend: bool, most: int, shortest: int) -> np.ndarray:
+    """Bai and Perron's dynamic programme: the last of m breaks among the first j observations."""
+    length = len(values)
+    explained = np.full((most + 1, length + 1), -np.inf)
+    last_break = np.zeros((most + 1, length + 1), np.int64)
+    for start in range(length - shortest + 1):
+        total = moment = 0.0
+        for end in range(start + 1, length + 1):
+            count = end - start
+            total += values[end - 1]
+            moment += values[end - 1] * count
+            if count < shortest:
+                continue
+            gain = total * total / count
+            if has_trend:
+                gain += 12 * (moment - total * (count + 1) / 2) ** 2 / (count**3 - count)
+            if start == 0:
+                explained[0, end] = gain
+            for breaks in range(1, most + 1):
+                if explained[breaks - 1, start] + gain > explained[breaks, end]:
+                    explained[breaks, end] = explained[breaks - 1, start] + gain
+                    last_break[breaks, end] = start
+    return last_break
+
+
+@njit(cache=True)
+def _search_grid(errors: np.ndarray, slope: bool, shortest: int) -> tuple[int, int, int]:
+    """The best date, and the best pair, for steps or kinks added to a line with these residuals."""
+    length = len(errors)
+    # Each dummy's product with the residuals, with the line's orthonormal basis, and with itself.
+    fit, on_mean, on_time, square = (
+        np.zeros(length),
+        np.zeros(length),
+        np.zeros(length),
+        np.zeros(length),
+    )
+    for date in range(shortest, length - shortest + 1):
+        for t in range(date, length):
+            dummy = t + 1.0 - date if slope else 1.0
+            fit[date] += dummy * errors[t]
+            on_mean[date] += dummy
+            on_time[date] += dummy * (t - (length - 1) / 2)
+            square[date] += dummy * dummy
+    basis_time = (length**3 - length) / 12
+    single = first = second = shortest
+    best_single = best_pair = -1.0
+    for a in range(shortest, length - shortest + 1):
+        aa = square[a] - on_mean[a] ** 2 / length - on_time[a] ** 2 / basis_time
+        if fit[a] ** 2 / aa > best_single:
+            best_single, single = fit[a] ** 2 / aa, a
+        for b in range(a + shortest, length - shortest + 1):
+            bb = square[b] - on_mean[b] ** 2 / length - on_time[b] ** 2 / basis_time
+            ab = square[b] + (b - a) * on_mean[b] if slope else square[b]
+            ab -= on_mean[a] * on_mean[b] / length + on_time[a] * on_time[b] / basis_time
+            gain = fit[a] ** 2 * bb - 2 * fit[a] * fit[b] * ab + fit[b] ** 2 * aa
+            gain /= aa * bb - ab * ab
+            if gain > best_pair:
+                best_pair, first, second = gain, a, b
+    return single, first, second
