@@ -1,0 +1,1 @@
+"""Seasonal ARIMA on plain arrays: the kernel, one order's fit, and the automatic search."""
