@@ -1,0 +1,108 @@
+"""Seasonal adjustment of a level, usually in logs: working days by regression, seasons by STL."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import solveh_banded
+from scipy.special import chdtrc
+
+from rumacro.robust import huber_fit
+
+SIGNIFICANCE = 0.01
+MINIMUM_YEARS = 3
+_SEASONAL_WINDOW_YEARS = 9
+# Passes cycles longer than about a year and a half, like X-11's Henderson trend.
+_TREND_STIFFNESS = {12: 50.0, 4: 1.0}
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """The level is `adjusted + seasonal + calendar`; `trend` is `adjusted`, smoothed."""
+
+    adjusted: np.ndarray
+    seasonal: np.ndarray
+    calendar: np.ndarray
+    trend: np.ndarray
+    method: str
+
+
+def seasonality_p_value(level: np.ndarray, season: int = 12) -> float:
+    """Kruskal-Wallis test that growth, less its mean over the year around it, has no seasons."""
+    if level.size < MINIMUM_YEARS * season:
+        return 1.0
+    growth = np.diff(level)
+    _, inverse, ties = np.unique(
+        np.round((growth - _annual_mean(growth, season)) / (np.abs(growth).max() or 1.0), 10),
+        return_inverse=True,
+        return_counts=True,
+    )
+    ranks = (np.cumsum(ties) - (ties - 1) / 2)[inverse] - (growth.size + 1) / 2
+    if not ranks.any():
+        return 1.0
+    position = np.arange(growth.size) % season
+    between = (np.bincount(position, ranks) ** 2 / np.bincount(position)).sum()
+    return float(chdtrc(season - 1, (growth.size - 1) * between / (ranks**2).sum()))
+
+
+def adjust(
+    level: np.ndarray,
+    season: int = 12,
+    calendar: Mapping[str, np.ndarray] | None = None,
+    seasonal: bool | None = None,
+) -> Adjustment:
+    """Remove calendar effects and seasons. With `seasonal=None`, a test says if there are any."""
+    enough = level.size >= MINIMUM_YEARS * season
+    effect = _calendar_effect(level, season, calendar) if calendar and enough else 0 * level
+    if seasonal is None:
+        seasonal = seasonality_p_value(level - effect, season) < SIGNIFICANCE
+    seasons = _stl_seasons(level - effect, season) if seasonal and enough else 0 * level
+    adjusted = level - effect - seasons
+    method = "stl" if seasonal and enough else "none"
+    return Adjustment(adjusted, seasons, effect, smooth(adjusted, season), method)
+
+
+def smooth(level: np.ndarray, season: int) -> np.ndarray:
+    """The Hodrick-Prescott smoother, as a banded system."""
+    if level.size < 3:
+        return level.copy()
+    ones, stiffness = np.ones(level.size - 2), _TREND_STIFFNESS[season]
+    bands = np.zeros((3, level.size))
+    bands[0] = 1 + stiffness * np.convolve(ones, [1, 4, 1])
+    bands[1, :-1] = stiffness * np.convolve(ones, [-2, -2])
+    bands[2, :-2] = stiffness
+    return np.asarray(solveh_banded(bands, level, lower=True))
+
+
+def _calendar_effect(
+    level: np.ndarray, season: int, calendar: Mapping[str, np.ndarray]
+) -> np.ndarray:
+    columns = np.column_stack([*calendar.values(), level])
+    changes = np.diff(columns[season:] - columns[:-season], axis=0)
+    # Each month's usual number of working days belongs to the seasons, not to the calendar.
+    position = np.arange(level.size) % season
+    usual = np.array([columns[position == k, :-1].mean(axis=0) for k in range(season)])
+    return (columns[:, :-1] - usual[position]) @ huber_fit(changes[:, :-1], changes[:, -1])[0]
+
+
+def _stl_seasons(level: np.ndarray, season: int) -> np.ndarray:
+    from statsmodels.tsa.seasonal import STL
+
+    # On growth, a crisis is one or two outliers that STL's robust weights can ignore.
+    stl = STL(
+        np.diff(level),
+        period=season,
+        seasonal=_SEASONAL_WINDOW_YEARS,
+        seasonal_deg=0,
+        robust=True,
+        trend_jump=3,
+        low_pass_jump=2,
+    )
+    seasons = np.cumsum(np.r_[0.0, stl.fit(inner_iter=1, outer_iter=2).seasonal])
+    return seasons - _annual_mean(seasons, season)
+
+
+def _annual_mean(values: np.ndarray, season: int) -> np.ndarray:
+    """A centred one-year mean, held flat for the half year at each end."""
+    weights = np.r_[0.5, np.ones(season - 1), 0.5] / season
+    return np.pad(np.convolve(values, weights, "valid"), season // 2, mode="edge")

@@ -1,0 +1,1 @@
+"""The rules of time: what a forecast month knows. docs/time.md states them."""

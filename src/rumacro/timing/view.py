@@ -1,0 +1,125 @@
+"""The data as a forecast month knows it. Models see nothing else."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from rumacro.catalog import Catalog
+from rumacro.errors import MissingInputError, ModelError
+from rumacro.periods import is_quarterly, period_label
+from rumacro.target import Target, build_target
+
+STALE_AFTER_MONTHS = 3
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """Series by id, each with a `PeriodIndex`. Treat them as read-only: they are shared."""
+
+    month: pd.Period
+    catalog: Catalog
+    series: Mapping[str, pd.Series]
+    stand_ins: frozenset[str] = frozenset()
+    # Series that differ from those of a sister view, whose cache this one shares.
+    withheld: frozenset[str] = frozenset()
+    cache: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+
+    def problem(self, series: str) -> str | None:
+        """Why a series cannot be used, or None."""
+        if series not in self.series:
+            return "no data"
+        last = self.series[series].index[-1]
+        behind = self.month.ordinal - last.asfreq("M", "end").ordinal
+        allowed = self.catalog[series].release_lag + STALE_AFTER_MONTHS + 2 * is_quarterly(last)
+        return f"stale: the last period is {period_label(last)}" if behind > allowed else None
+
+    def usable(self, series: str) -> bool:
+        return self.problem(series) is None
+
+    def target(self, series: str) -> Target:
+        """A usable series in modelling form. Raises `MissingInputError` for any other."""
+        if problem := self.problem(series):
+            raise MissingInputError(f"{series}: {problem}")
+        entry = self.catalog[series]
+        growth = self.series.get(entry.growth_id)
+        return self.memo(
+            "target", lambda: build_target(entry, self.series[series], growth), about=series
+        )
+
+    def memo(self, key: Hashable, compute: Callable[[], T], about: str | None = None) -> T:
+        """Compute once for this view. `about` names the only series that the result rests on."""
+        if about is None:
+            key = (key, self.withheld)
+        else:
+            key = (key, about, self.withheld & {about, self.catalog[about].growth_id})
+        if key not in self.cache:
+            try:
+                self.cache[key] = compute()
+            except ModelError as error:
+                self.cache[key] = error
+        result: T = self.cache[key]
+        if isinstance(result, ModelError):
+            raise result
+        return result
+
+    def replacing(self, changed: Mapping[str, pd.Series]) -> "View":
+        """A view in which some series have other values, as for a scenario."""
+        return View(self.month, self.catalog, {**self.series, **changed}, self.stand_ins)
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """One month's two views: with every stand-in, and as a real-time forecast may see it."""
+
+    full: View
+    real_time: View
+
+    @property
+    def month(self) -> pd.Period:
+        return self.full.month
+
+    def is_real_time(self, series: str) -> bool:
+        return series not in self.full.stand_ins
+
+    def view_for(self, series: str) -> View:
+        """The view from which to forecast a series."""
+        return self.real_time if self.is_real_time(series) else self.full
+
+
+def build_snapshot(
+    month: pd.Period, catalog: Catalog, rows: pd.DataFrame, frequencies: Mapping[str, str]
+) -> Snapshot:
+    """`rows` has `series, period, value, rank`, sorted by series and period: see `Editions`."""
+    full, strict, stand_ins, withheld = {}, {}, set(), set()
+    dated = rows["rank"].to_numpy() > 0
+    for name, place, values in split_series(rows, frequencies):
+        full[name] = strict[name] = values
+        if catalog[name].revised and not dated[place].all():
+            stand_ins.add(name)
+            if dated[place].any():
+                strict[name] = values[dated[place]]
+                withheld.add(name)
+    view = View(month, catalog, full, frozenset(stand_ins))
+    if not withheld:
+        return Snapshot(view, view)
+    hidden = frozenset(withheld)
+    return Snapshot(view, View(month, catalog, strict, view.stand_ins - hidden, hidden, view.cache))
+
+
+def split_series(
+    rows: pd.DataFrame, frequencies: Mapping[str, str]
+) -> Iterable[tuple[str, slice, pd.Series]]:
+    """Each series of a long table that is sorted by series and period, with its rows."""
+    codes, names = pd.factorize(rows["series"])
+    edges = np.r_[0, np.flatnonzero(np.diff(codes)) + 1, len(rows)]
+    months = rows["period"].to_numpy("datetime64[M]").astype(np.int64)
+    values = rows["value"].to_numpy(float)
+    for name, first, stop in zip(names, edges, edges[1:], strict=False):
+        frequency = frequencies[name]
+        ordinals = months[first:stop] // (3 if frequency == "Q" else 1)
+        index = pd.PeriodIndex.from_ordinals(ordinals, freq=frequency)
+        yield name, slice(first, stop), pd.Series(values[first:stop], index, name=name)
