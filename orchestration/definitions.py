@@ -1,0 +1,37 @@
+"""What `workspace.yaml` and `rumacro ui` load."""
+
+import os
+import warnings
+
+import dagster as dg
+
+from rumacro.home import resolve_home
+from rumacro.resources.store import RunOptions, StoreResource
+
+DEMO_VARIABLE = "RUMACRO_DEMO"
+OFFLINE_VARIABLE = "RUMACRO_OFFLINE"
+
+
+def build_definitions() -> dg.Definitions:
+    """The environment sets the defaults; a run's configuration can override each."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*backfill_policy.*", dg.BetaWarning)
+        from rumacro import assets
+        from rumacro.orchestration.jobs import JOBS
+        from rumacro.orchestration.schedules import SCHEDULES
+
+        demo = os.environ.get(DEMO_VARIABLE) == "1"
+        return dg.Definitions(
+            assets=dg.load_assets_from_package_module(assets),
+            asset_checks=dg.load_asset_checks_from_package_module(assets),
+            jobs=JOBS,
+            schedules=SCHEDULES,
+            executor=dg.in_process_executor,
+            resources={
+                "store": StoreResource(home=str(resolve_home(demo=demo)), demo=demo),
+                "options": RunOptions(offline=os.environ.get(OFFLINE_VARIABLE) == "1"),
+            },
+        )
+
+
+defs = build_definitions()

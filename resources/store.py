@@ -1,0 +1,26 @@
+"""The store, and the options of a run."""
+
+from pathlib import Path
+
+import dagster as dg
+
+from rumacro.periods import DEFAULT_HORIZON
+from rumacro.store import Store
+
+
+class StoreResource(dg.ConfigurableResource):
+    """The home folder, with its DuckDB file. No connection stays open between calls."""
+
+    home: str
+    demo: bool = False
+
+    def get(self) -> Store:
+        return Store(Path(self.home), self.demo)
+
+
+class RunOptions(dg.ConfigurableResource):
+    """How many months ahead to forecast, whether to fetch, and which files to import first."""
+
+    horizon: int = DEFAULT_HORIZON
+    offline: bool = False
+    import_paths: list[str] = []  # noqa: RUF012 (pydantic copies the default)

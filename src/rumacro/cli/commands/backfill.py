@@ -1,0 +1,49 @@
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from rumacro.cli.loading import data_options, load_data
+from rumacro.cli.options import Month, chosen_store, format_option
+from rumacro.errors import InputError, RumacroError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@click.command("backfill")
+@click.argument("first", metavar="FROM", type=Month())
+@click.argument("last", metavar="TO", type=Month())
+@data_options
+@click.option("--workers", type=click.IntRange(1), help="Processes. Default: one for each core.")
+@format_option
+def command(
+    first: "pd.Period",
+    last: "pd.Period",
+    paths: Sequence[Path],
+    offline: bool,
+    horizon: int,
+    workers: int | None,
+    output_format: str,
+) -> None:
+    """Forecast a range of months. If it is interrupted, run it again to resume."""
+    import pandas as pd
+
+    from rumacro.cli.output import note, print_table
+    from rumacro.orchestration.backfill import backfill
+    from rumacro.orchestration.launch import Options
+    from rumacro.pipeline.summary import months_summary
+
+    if last < first:
+        raise InputError(f"FROM ({first}) is later than TO ({last}).")
+    store, months = chosen_store(), list(pd.period_range(first, last))
+    load_data(store, paths, offline)
+    fitted = backfill(store, months, Options(horizon), workers)
+    summary = months_summary(store, first, last)
+    if summary.empty:
+        raise RumacroError(
+            f"Nothing could be forecast for {first} to {last}: see `rumacro sources`."
+        )
+    print_table(summary, output_format, store.demo)
+    note(f"{fitted} months fitted, and {len(months) - fitted} already up to date.")

@@ -1,0 +1,55 @@
+import os
+import signal
+import socket
+import subprocess
+import sys
+
+import click
+
+from rumacro.cli.options import chosen_store, demo_option, home_option
+from rumacro.errors import RumacroError
+from rumacro.home import HOME_VARIABLE
+
+HOST = "127.0.0.1"
+
+
+@click.command("ui")
+@click.option("--port", type=click.IntRange(1, 65535), default=3000, show_default=True)
+@click.option("--offline", is_flag=True, help="Runs use only what is already stored.")
+@home_option
+@demo_option
+def command(port: int, offline: bool) -> None:
+    """Start the Dagster UI and its daemon, on this machine only. Ctrl+C stops them."""
+    from rumacro.cli.output import note
+    from rumacro.orchestration.definitions import DEMO_VARIABLE, OFFLINE_VARIABLE
+    from rumacro.orchestration.instance import dagster_home
+
+    with socket.socket() as probe:
+        if probe.connect_ex((HOST, port)) == 0:
+            raise RumacroError(f"Port {port} is in use. Choose another with --port.")
+    store = chosen_store()
+    environment = os.environ | {
+        HOME_VARIABLE: str(store.home.parent if store.demo else store.home),
+        DEMO_VARIABLE: str(int(store.demo)),
+        OFFLINE_VARIABLE: str(int(offline)),
+        "DAGSTER_HOME": str(dagster_home(store)),
+        "DAGSTER_DISABLE_TELEMETRY": "1",
+    }
+    note(f"The UI will be at http://{HOST}:{port} in a few seconds. Its store is {store.path}.")
+    arguments = ["dev", "-m", "rumacro.orchestration.definitions", "-h", HOST, "-p", str(port)]
+    server = subprocess.Popen(
+        [sys.executable, "-m", "dagster", *arguments], env=environment, cwd=store.home
+    )
+    signal.signal(signal.SIGTERM, lambda *_: server.terminate())
+    try:
+        status = server.wait()
+    except KeyboardInterrupt:
+        # A console sends Ctrl+C to the server too; anything else may have reached us alone.
+        try:
+            server.wait(5)
+        except subprocess.TimeoutExpired:
+            server.terminate()
+            server.wait()
+        return
+    if status > 0:
+        raise RumacroError(f"Dagster stopped with status {status}; its messages are above.")

@@ -1,0 +1,61 @@
+"""The first step of `run` and `backfill`: bring the data in, and say what came."""
+
+from collections.abc import Callable, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+import click
+
+from rumacro.cli.options import demo_option, home_option
+from rumacro.errors import InputError, RumacroError
+
+if TYPE_CHECKING:
+    from rumacro.store import Store
+
+F = TypeVar("F", bound=Callable[..., None])
+
+
+def data_options(command: F) -> F:
+    options = [
+        click.option(
+            "--from",
+            "paths",
+            multiple=True,
+            type=click.Path(exists=True, path_type=Path),
+            help="Import this file or folder instead of fetching. May be repeated.",
+        ),
+        click.option("--offline", is_flag=True, help="Use only what is already stored."),
+        demo_option,
+        click.option(
+            "--horizon",
+            type=click.IntRange(1, 18),
+            default=6,
+            show_default=True,
+            help="Months ahead.",
+        ),
+        home_option,
+    ]
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def load_data(store: "Store", paths: Sequence[Path], offline: bool) -> None:
+    from rumacro.cli.output import note
+    from rumacro.orchestration.launch import Options, launch
+
+    if store.demo and paths:
+        raise InputError("--demo takes no --from: real and simulated data never share a store.")
+    fetch = not (paths or offline or store.demo)
+    note("Fetching from the providers..." if fetch else "Loading data...")
+    started = datetime.now(UTC).replace(tzinfo=None)
+    launch("load_data", store, Options(offline=not fetch, import_paths=list(map(str, paths))))
+    unread = "SELECT status, reason FROM documents WHERE received_at >= ? AND status <> 'loaded'"
+    for status, reason in store.frame(f"{unread} ORDER BY name", started).to_numpy():
+        note(f"{status.capitalize()}: {reason}")
+    if store.frame("FROM editions LIMIT 1").empty:
+        raise (InputError if paths else RumacroError)(
+            f"The store in {store.home} has no data. Import the providers' files with --from PATH, "
+            "or try the simulated economy with --demo."
+        )
