@@ -1,0 +1,100 @@
+"""Run rumacro from a checkout, with no set-up of your own.
+
+    python start.py run --demo     any rumacro command
+    python start.py test           the tests; further arguments go to pytest
+
+The first call installs the pinned dependencies into .venv, beside this file.
+"""
+
+# Any Python must parse this file, to print the message below: so it keeps to the oldest syntax.
+# ruff: noqa: RUF005, UP031, UP036
+import sys
+
+if sys.version_info < (3, 11):
+    sys.exit(
+        "rumacro needs Python 3.11 or newer, and this is Python %d.%d. "
+        "Get a newer one from https://www.python.org/downloads/" % sys.version_info[:2]
+    )
+
+import hashlib
+import os
+import signal
+import subprocess
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+# Written last, so that an interrupted set-up is done again.
+STAMP = VENV / "rumacro-installed.txt"
+
+
+def main(arguments):
+    if arguments[:1] == ["test"]:
+        set_up(".[test]")
+        os.chdir(ROOT)
+        hand_over(["-m", "pytest", "-n", "auto", "--dist", "loadfile"] + arguments[1:])
+    else:
+        set_up(".")
+        # -P: a user's own file, such as statistics.py, must not stand in for a library.
+        hand_over(["-P", "-m", "rumacro"] + arguments)
+
+
+def set_up(requirement):
+    """Install the project, unless it was installed from the same pins."""
+    pins = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
+    digest = hashlib.sha256(pins).hexdigest()
+    stamp = STAMP.read_text(encoding="ascii").split() if STAMP.is_file() else []
+    if digest in stamp and requirement in stamp and PYTHON.exists():
+        return
+    sys.stderr.write("Setting up %s. The first time takes a few minutes.\n" % VENV)
+    if not succeeds([PYTHON, "-m", "pip", "--version"]):
+        step(
+            [sys.executable, "-m", "venv", "--clear", VENV],
+            "Could not make %s. On Debian or Ubuntu, install the package python3-venv." % VENV,
+        )
+    STAMP.unlink(missing_ok=True)
+    install = [PYTHON, "-m", "pip", "install", "--disable-pip-version-check"]
+    step(
+        install + ["--constraint", "constraints.txt", "--editable", requirement],
+        "The installation failed; pip's message is above. Run the same command to try again.",
+    )
+    use_relative_source_path()
+    STAMP.write_text(" ".join([digest, ".", requirement]), encoding="ascii")
+
+
+def use_relative_source_path():
+    """Python 3.11 reads .pth files in the locale's encoding, which garbles a Cyrillic folder
+    name on Windows. A relative path has no such name, and lets the checkout move too.
+    """
+    for link in VENV.glob("[Ll]ib/**/site-packages/*rumacro.pth"):
+        link.write_text(os.path.relpath(ROOT / "src", link.parent) + "\n", encoding="ascii")
+
+
+def succeeds(command):
+    try:
+        return subprocess.run(command, capture_output=True).returncode == 0
+    except OSError:
+        return False
+
+
+def step(command, failure):
+    """Stdout is kept for the data that rumacro prints."""
+    if subprocess.call(command, cwd=ROOT, stdout=sys.stderr):
+        sys.exit(failure)
+
+
+def hand_over(arguments):
+    command = [str(PYTHON)] + arguments
+    if os.name != "nt":
+        os.execv(PYTHON, command)
+    # On Windows, exec would return to the prompt at once. Ctrl+C reaches the child by itself.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    sys.exit(subprocess.call(command))
+
+
+if __name__ == "__main__":
+    try:
+        main(sys.argv[1:])
+    except KeyboardInterrupt:
+        sys.exit("The set-up was interrupted. Run the same command to finish it.")
