@@ -1,0 +1,98 @@
+"""`rumacro scenario`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from rumacro.cli.options import Month, chosen_store, demo_option, format_option, home_option
+from rumacro.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from rumacro.structural.scenario import Setting
+
+
+@click.command("scenario")
+@click.option(
+    "--set",
+    "assignments",
+    metavar="SERIES=VALUE",
+    multiple=True,
+    required=True,
+    help="A level for the months ahead, such as brent_usd=40, or a file with a path. Repeatable.",
+)
+@click.option("--month", type=Month(), help="Forecast month. Default: the latest that was run.")
+@click.option(
+    "--horizon", type=click.IntRange(1, 18), default=6, show_default=True, help="Months ahead."
+)
+@format_option
+@demo_option
+@home_option
+def command(
+    assignments: tuple[str, ...], month: "pd.Period | None", horizon: int, output_format: str
+) -> None:
+    """Forecast given a path for oil, the rouble or money, beside the baseline."""
+    from rumacro.catalog import load_catalog
+    from rumacro.cli.output import note, print_table
+    from rumacro.store.observations import read_snapshots
+    from rumacro.structural.scenario import run_scenario
+
+    settings = _settings(assignments)
+    store = chosen_store()
+    with store.reading() as session:
+        month = month or _latest_month(session.frame("SELECT max(month) FROM forecasts").iloc[0, 0])
+        (snapshot,) = read_snapshots(session, load_catalog(store.home), [month])
+    scenario = run_scenario(snapshot, settings, horizon)
+    note(f"Scenario for {month}. The baseline is the structural model's forecast.")
+    print_table(scenario.table, output_format, store.simulated)
+    for warning in scenario.warnings:
+        note(f"Warning: {warning}")
+
+
+def _latest_month(stored: object) -> "pd.Period":
+    import pandas as pd
+
+    from rumacro.periods import current_month
+
+    return current_month() if pd.isna(stored) else pd.Period(stored, "M")
+
+
+def _settings(assignments: tuple[str, ...]) -> "dict[str, Setting]":
+    settings: dict[str, Setting] = {}
+    for assignment in assignments:
+        name, _, value = (part.strip() for part in assignment.partition("="))
+        if not (name and value):
+            raise InputError(f"--set {assignment}: write SERIES=VALUE, such as brent_usd=40.")
+        if name in settings:
+            raise InputError(f"{name} is set twice.")
+        try:
+            settings[name] = float(value.replace(",", "."))
+        except ValueError:
+            settings[name] = _read_path(name, Path(value).expanduser())
+    return settings
+
+
+def _read_path(name: str, file: Path) -> "pd.Series":
+    """The series of that name in the file, or its only one."""
+    import pandas as pd
+
+    from rumacro.readers.document import read_document
+
+    try:
+        data = file.read_bytes()
+    except OSError as error:
+        raise InputError(
+            f"{name}={file}: this is neither a number nor a readable file ({error.strerror})."
+        ) from error
+    table = read_document(data, str(file)).table
+    held = list(table["series"].unique())
+    if name in held:
+        table = table[table["series"] == name]
+    elif len(held) != 1:
+        raise InputError(f"{file} has no series {name}. It has: {', '.join(held)}.")
+    periods = pd.PeriodIndex(table["period"], freq=table["frequency"].iloc[0])
+    if periods.has_duplicates:
+        raise InputError(f"{file} has two values of {name} for {periods[periods.duplicated()][0]}.")
+    return pd.Series(table["value"].to_numpy(float), periods)

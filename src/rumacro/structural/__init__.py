@@ -1,0 +1,1 @@
+"""Equations declared as data, fitted one by one and solved together. See docs/structural.md."""
