@@ -1,0 +1,86 @@
+"""GDP errors, first signals of turns, and CPU time, over the dated editions."""
+
+import argparse
+import time
+
+import pandas as pd
+
+from benchmarks.real_data import history_store, snapshots
+from rumacro.cycles.activity import measure_activity
+from rumacro.cycles.methods import GDP
+from rumacro.evaluation.gdp import gdp_comparison
+from rumacro.families.base import Task
+from rumacro.families.factor import BULLETIN, FAMILIES
+from rumacro.pipeline.activity import add_gdp_rows
+from rumacro.pipeline.rows import ModelRows
+
+# A turn dated within this many months of its final date is the same turn.
+SAME_TURN = 6
+
+Turns = dict[str, list[tuple[pd.Period, str]]]
+
+
+def first_signals(turns: dict[pd.Period, Turns], name: str) -> pd.DataFrame:
+    """The last month's turns, each with the month that first showed it; then those withdrawn."""
+    months = list(turns)
+    rows, matched = [], set()
+    for date, kind in turns[months[-1]][name]:
+        seen = [
+            (month, at)
+            for month in months
+            for at, other in turns[month][name]
+            if other == kind and abs((at - date).n) <= SAME_TURN
+        ]
+        matched |= {(at, kind) for _, at in seen}
+        rows.append((kind, date, *seen[0], len(seen)))
+    shown = [(kind, at, month) for month in months for at, kind in turns[month][name]]
+    others = pd.DataFrame(shown, columns=["kind", "dated_then", "first_signalled"])
+    others = others[[(at, kind) not in matched for kind, at, _ in shown]]
+    withdrawn = others.groupby(["kind", "dated_then"], as_index=False).agg(
+        first_signalled=("first_signalled", "min"), months_shown=("first_signalled", "size")
+    )
+    columns = ["kind", "final_date", "first_signalled", "dated_then", "months_shown"]
+    table = pd.concat([pd.DataFrame(rows, columns=columns), withdrawn])
+    return table[table["dated_then"] >= months[0] - 12]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--until", default="2018-09", help="last forecast month")
+    months = pd.period_range("2009-06", parser.parse_args().until, freq="M")
+    rows, turns, seconds = ModelRows(), {}, {"panel and factor family": 0.0, "activity": 0.0}
+    for snapshot in (
+        one for _, year in months.groupby(months.year).items() for one in snapshots(year)
+    ):
+        start = time.process_time()
+        for series in BULLETIN:
+            task = Task.of(snapshot.view_for(series), series, 6)
+            for family in FAMILIES:
+                family.fit(task).forecast(task)
+        middle = time.process_time()
+        activity = measure_activity(snapshot.view_for(GDP))
+        add_gdp_rows(rows, snapshot, activity, 6)
+        seconds["panel and factor family"] += middle - start
+        seconds["activity"] += time.process_time() - middle
+        turns[snapshot.month] = activity.turns
+
+    first = history_store().frame(
+        "SELECT period, arg_min(value, published) AS first_release FROM observations "
+        "WHERE series = ? GROUP BY period",
+        GDP,
+    )
+    forecasts = rows.tables()["family_forecasts"].rename(columns={"value": "forecast"})
+    errors = forecasts.astype({"period": first["period"].dtype}).merge(first)
+    table = gdp_comparison(errors)
+    print(table[table["horizon"] >= -1].round(2).to_string(index=False))
+    headline = errors[errors["model"] == "combined"]
+    for level in (80, 95):
+        inside = headline["first_release"].between(headline[f"lo{level}"], headline[f"hi{level}"])
+        print(f"combined, share inside the {level}% interval: {inside.mean():.2f}")
+    for name in ("coincident", "coincident_cycle"):
+        print(f"\n{name}\n{first_signals(turns, name).to_string(index=False)}")
+    print("\nCPU seconds a month:", {k: round(v / len(months), 3) for k, v in seconds.items()})
+
+
+if __name__ == "__main__":
+    main()

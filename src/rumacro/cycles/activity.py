@@ -1,0 +1,132 @@
+"""One month's activity indexes, their turning points and variables, and every GDP forecast."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from rumacro.cycles.gdfm import COINCIDENT, LAGGING, LEADING, classify
+from rumacro.cycles.indexes import CycleModel
+from rumacro.cycles.leading_index import rebased_level
+from rumacro.cycles.methods import Methods
+from rumacro.cycles.quarterly import GdpForecast
+from rumacro.cycles.turning_points import Turn, date_turns, growth_cycle
+from rumacro.errors import ModelError
+from rumacro.periods import DEFAULT_HORIZON
+from rumacro.timing.view import View
+
+# The headline is the first of these that the data allow: the best on forecast months up to 2014,
+# then the best that needs no panel.
+HEADLINE = ("nowcast", "ar_detrended")
+# The least rise or fall, in logs, that makes a phase.
+MIN_SWING = 0.01
+
+
+class Variable(NamedTuple):
+    """A series' place in the cycle, as one method sees it."""
+
+    series: str
+    method: str
+    kind: str
+    lead_months: float
+    cyclicality: str
+    weight: float
+
+
+@dataclass(frozen=True)
+class Activity:
+    """A GDP method that cannot be computed is in `failures`, and an index in `missing`."""
+
+    indexes: dict[str, pd.Series] = field(default_factory=dict)
+    turns: dict[str, list[tuple[pd.Period, str]]] = field(default_factory=dict)
+    variables: list[Variable] = field(default_factory=list)
+    forecasts: dict[str, GdpForecast] = field(default_factory=dict)
+    failures: dict[str, Exception] = field(default_factory=dict)
+    missing: dict[str, Exception] = field(default_factory=dict)
+
+
+def measure_activity(view: View, horizon: int = DEFAULT_HORIZON) -> Activity:
+    """All that the view allows. GDP runs to the quarter that is `horizon` months ahead."""
+    methods, activity = Methods(view, horizon), Activity()
+    for name, method in methods.forecasts().items():
+        with _noting(activity.failures, name):
+            forecast = method()
+            if not np.isfinite(forecast.log_yoy + forecast.spread).all():
+                raise ModelError("the forecast is not a finite number")
+            activity.forecasts[name] = forecast
+    best = next((name for name in HEADLINE if name in activity.forecasts), None)
+    if best is None:
+        activity.failures["combined"] = activity.failures[HEADLINE[-1]]
+    else:
+        activity.forecasts["combined"] = replace(activity.forecasts[best], label=best)
+
+    with _noting(activity.missing, "industry_cycle"):
+        cycles, panel = methods.growth_cycles(), methods.model().panel
+        deviation = cycles.values[:, cycles.reference] * panel.scale[cycles.reference]
+        index = pd.Series(100 * np.exp(deviation), panel.months).dropna()
+        _add(activity, "industry_cycle", index, cycles.turns, panel.months)
+    for name, chosen in (("leading_index", False), ("leading_index_chosen", True)):
+        with _noting(activity.missing, name):
+            _add_composite(activity, name, methods, chosen)
+    with _noting(activity.missing, "coincident"):
+        _add_factor_indexes(activity, methods.cycle_model(True), methods.model().panel.months)
+        activity.variables.extend(_variables("gdfm", methods.cycle_model(True)))
+    with _noting(activity.missing, "gdfm_core"):
+        activity.variables.extend(_variables("gdfm_core", methods.core_model()))
+    return activity
+
+
+@contextmanager
+def _noting(failures: dict[str, Exception], name: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # One method must never stop the others.
+        failures[name] = error
+
+
+def _add(
+    activity: Activity, name: str, index: pd.Series, turns: list[Turn], months: pd.PeriodIndex
+) -> None:
+    activity.indexes[name] = index
+    activity.turns[name] = [(months[turn.position], turn.kind) for turn in turns]
+
+
+def _add_composite(activity: Activity, name: str, methods: Methods, chosen: bool) -> None:
+    composite, panel = methods.composite(chosen), methods.model().panel
+    cycle = growth_cycle(composite.growth)
+    index = pd.Series(composite.level, panel.months[: len(cycle)])
+    _add(activity, name, index, date_turns(cycle, composite.growth.std()), panel.months)
+    for leader, weight in zip(composite.leaders, composite.weights.tolist(), strict=True):
+        lead = leader.lead_months
+        kind = str(classify(np.array(lead))) if leader.matched else "unmatched"
+        series = panel.names[leader.column]
+        activity.variables.append(Variable(series, name, kind, lead, _cyclicality(weight), weight))
+
+
+def _add_factor_indexes(activity: Activity, model: CycleModel, months: pd.PeriodIndex) -> None:
+    growth = model.index_growth()
+    paths = {name: excess + model.panel.drift for name, excess in growth.items()}
+    paths["coincident_cycle"] = growth[COINCIDENT]
+    for name, path in paths.items():
+        level = rebased_level(path, months)
+        if name == "coincident_cycle":
+            level *= 100 / level.mean()
+        turns = date_turns(np.log(level), MIN_SWING)
+        _add(activity, name, pd.Series(level, months[: len(level)]), turns, months)
+
+
+def _variables(method: str, model: CycleModel) -> list[Variable]:
+    fit = model.fit
+    weights = fit.weights(LEADING) + fit.weights(LAGGING)
+    facts = zip(model.columns, fit.classes, fit.lead_months, fit.correlation, weights, strict=True)
+    return [
+        Variable(model.panel.names[column], method, str(kind), lead, _cyclicality(rho), weight)
+        for column, kind, lead, rho, weight in facts
+    ]
+
+
+def _cyclicality(correlation: float) -> str:
+    return "procyclical" if correlation >= 0 else "countercyclical"

@@ -1,0 +1,31 @@
+"""Demidov's comparison of GDP forecasts: mean squared errors, by method and horizon."""
+
+import pandas as pd
+
+COLUMNS = ["model", "horizon", "forecasts", "msfe", "vs_leading_index", "vs_ar", "vs_naive"]
+_CASE = ["month", "period"]
+
+
+def gdp_comparison(errors: pd.DataFrame, outcome: str = "first_release") -> pd.DataFrame:
+    """The table for rows of `forecast_errors`, the best method first within each horizon.
+
+    `msfe` is in squared points of y/y growth. A ratio covers the cases that both methods
+    answered; `leading_index` is the Development Centre's. Only real-time forecasts count.
+    """
+    rows = errors[(errors["series"] == "gdp_yoy") & errors["real_time"].astype(bool)]
+    rows = rows.assign(squared=(rows["forecast"] - rows[outcome]) ** 2).dropna(subset="squared")
+    table = []
+    for horizon, cases in rows.groupby("horizon"):
+        squared = cases.pivot(index=_CASE, columns="model", values="squared")
+        for model, own in squared.items():
+            ratios = [_ratio(own, squared.get(name.removeprefix("vs_"))) for name in COLUMNS[4:]]
+            table.append((model, horizon, own.count(), own.mean(), *ratios))
+    result = pd.DataFrame(table, columns=COLUMNS)
+    return result.sort_values(["horizon", "msfe", "model"], ignore_index=True)
+
+
+def _ratio(own: pd.Series, benchmark: pd.Series | None) -> float:
+    if benchmark is None:
+        return float("nan")
+    total = benchmark[own.notna()].sum()
+    return float(own[benchmark.notna()].sum() / total) if total > 0 else float("nan")

@@ -1,0 +1,1 @@
+"""The monthly panel, its principal components, and forecasts from their lags."""

@@ -1,0 +1,190 @@
+"""The monthly panel: one stationary, seasonally adjusted, standardised column for each quantity."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from rumacro.catalog import Catalog, Indicator
+from rumacro.errors import MissingInputError
+from rumacro.factors.smoothing import (
+    growth_behind_yoy,
+    local_mean,
+    median,
+    robust_scale,
+    seasonal_part,
+)
+from rumacro.periods import SAMPLE_START
+
+MIN_SERIES = 10
+MIN_MONTHS = 36
+# A series has stopped when it is this many months behind its usual release.
+_GRACE_MONTHS = 3
+# In an ordinary month, a value counts as no more than this many standard deviations.
+OUTLIER_LIMIT = 4.0
+_UNITS = re.compile(
+    r"_(eop|avg)$|(_(mom|yoy|bln|mln|thousand|rub|usd|k?t|m2|tkm|kwh|days|1000(m3)?))+$"
+)
+_FORMS_BY_MERIT = ("mom", "yoy", "log", "none")
+
+
+@dataclass(frozen=True)
+class Panel:
+    """`values` has a row for each month and a column for each name. Gaps are NaN.
+
+    `mean + scale * values` is a series' adjusted monthly growth if it is `in_logs`, and else its
+    change. `trend` is the local mean of `values`. `turmoil` is 1 in ordinary months, and more
+    where much of the panel jumped.
+    """
+
+    months: pd.PeriodIndex
+    names: tuple[str, ...]
+    values: np.ndarray
+    mean: np.ndarray
+    scale: np.ndarray
+    trend: np.ndarray
+    in_logs: np.ndarray
+    turmoil: np.ndarray
+
+    @property
+    def covered(self) -> int:
+        """The number of months before the ragged edge, where most series are not out yet."""
+        share = np.isfinite(self.values).mean(axis=1)
+        return int(np.flatnonzero(share >= min(0.5, share.max()))[-1]) + 1
+
+    def column(self, series: str) -> int | None:
+        """Where a series is, in whichever of its forms the panel took."""
+        wanted = quantity_of(series)
+        return next((i for i, name in enumerate(self.names) if quantity_of(name) == wanted), None)
+
+
+def quantity_of(series: str) -> str:
+    """An id without its unit, which the level, m/m and y/y forms of a series share."""
+    return _UNITS.sub("", series, count=1)
+
+
+def build_panel(
+    series: Mapping[str, pd.Series],
+    catalog: Catalog,
+    month: pd.Period,
+    calendar: pd.DataFrame | None = None,
+) -> Panel:
+    """The panel from the series as they were known in `month`, which is its last row.
+
+    `calendar` holds monthly regressors, such as working days, whose effect is removed.
+    """
+    months = pd.period_range(SAMPLE_START, month, freq="M")
+    entries = {name: catalog[name] for name in series}
+    forms: dict[str, dict[str, np.ndarray]] = {}
+    for name in sorted(series):
+        growth = _usable_growth(series[name], entries[name], months)
+        if growth is not None:
+            forms.setdefault(quantity_of(name), {})[name] = growth
+    columns = dict(_best_form(group, entries) for group in forms.values())
+    names = tuple(columns)
+    table = np.array(list(columns.values())).reshape(len(names), len(months)).T
+    wide_enough = np.flatnonzero(np.isfinite(table).sum(axis=1) >= MIN_SERIES)
+    if len(wide_enough) < MIN_MONTHS:
+        raise MissingInputError(
+            f"The panel needs {MIN_SERIES} monthly series that are up to date and share "
+            f"{MIN_MONTHS} months. In {month} it has {len(names)}: {', '.join(names) or 'none'}."
+        )
+
+    seasonal = np.array([entries[name].has_seasons for name in names])
+    if seasonal.any():
+        effects = None if calendar is None else calendar.reindex(months).to_numpy(float)
+        table[:, seasonal] = _adjust(table[:, seasonal], effects)
+    in_logs = np.array([_is_logged(series[name], entries[name]) for name in names])
+    return standardise(table[wide_enough[0] :], names, months[wide_enough[0] :], in_logs)
+
+
+def standardise(
+    table: np.ndarray, names: tuple[str, ...], months: pd.PeriodIndex, in_logs: np.ndarray
+) -> Panel:
+    """Scale stationary columns, and cut back a series' own outliers but not a shock to all."""
+    centre = median(table)
+    spread = robust_scale(table - centre)
+    scores = (table - centre) / spread
+    # The upper quartile, as a lockdown or a devaluation leaves half of the panel unmoved.
+    size = np.abs(scores)
+    upper = median(np.where(size >= median(size, axis=1)[:, None], size, np.nan), axis=1)
+    is_wide = np.isfinite(table).sum(axis=1) >= MIN_SERIES
+    turmoil = np.where(is_wide, np.maximum(upper / 1.5, 1), 1)
+
+    calm = np.clip(scores / turmoil[:, None], -OUTLIER_LIMIT, OUTLIER_LIMIT)
+    scores = calm * turmoil[:, None]
+    mean = np.nanmean(scores, axis=0)
+    deviation = np.maximum(np.nanstd(calm, axis=0), 1e-6)
+    values = (scores - mean) / deviation
+    trend = local_mean(values)
+    return Panel(
+        months, names, values, centre + spread * mean, spread * deviation, trend, in_logs, turmoil
+    )
+
+
+def _is_logged(series: pd.Series, entry: Indicator) -> bool:
+    if entry.transform == "log":
+        return not (series.to_numpy() <= 0).any()
+    return entry.transform != "none"
+
+
+def _usable_growth(
+    series: pd.Series, entry: Indicator, months: pd.PeriodIndex
+) -> np.ndarray | None:
+    # Totals from January, such as the budget's, follow the calendar of payments.
+    if series.empty or series.index.freqstr != "M" or "_ytd_" in entry.id:
+        return None
+    rows = series.index.asi8 - months.asi8[0]
+    inside = (rows >= 0) & (rows < len(months))
+    values = np.full(len(months), np.nan)
+    values[rows[inside]] = series.to_numpy(float)[inside]
+    known = np.isfinite(values)
+    if known.sum() < MIN_MONTHS or not known[-(entry.release_lag + _GRACE_MONTHS + 1) :].any():
+        return None
+
+    if not _is_logged(series, entry):
+        growth = np.diff(values, prepend=np.nan)
+    else:
+        logs = np.log(np.where(values > 0, values, np.nan))
+        growth = np.diff(logs, prepend=np.nan) if entry.transform == "log" else logs - np.log(100)
+    finite = growth[np.isfinite(growth)]
+    if len(finite) < MIN_MONTHS - 1 or np.ptp(finite) < 1e-9:
+        return None
+    return growth_behind_yoy(growth, 12) if entry.transform == "yoy" else growth
+
+
+def _best_form(
+    forms: dict[str, np.ndarray], entries: Mapping[str, Indicator]
+) -> tuple[str, np.ndarray]:
+    """Indices are in real terms and free of changes in coverage, unless they are much shorter."""
+    known = {name: np.flatnonzero(np.isfinite(growth)) for name, growth in forms.items()}
+    longest = max(len(rows) for rows in known.values())
+    name = min(
+        (name for name in forms if len(known[name]) >= longest / 3),
+        key=lambda name: (_FORMS_BY_MERIT.index(entries[name].transform), -known[name][-1]),
+    )
+    return name, forms[name]
+
+
+def _adjust(growth: np.ndarray, calendar: np.ndarray | None) -> np.ndarray:
+    adjusted = growth - seasonal_part(growth)
+    if calendar is None:
+        return adjusted
+    effects = np.diff(calendar, axis=0, prepend=calendar[:1])
+    for first in range(12):
+        effects[first::12] -= effects[first::12].mean(axis=0)
+    known = np.isfinite(growth)
+    deviations = adjusted - median(adjusted)
+    limit = OUTLIER_LIMIT * robust_scale(deviations)
+    deviations = np.where(known, np.clip(deviations, -limit, limit), 0)
+    moments = np.einsum("tn,ti,tj->nij", known, effects, effects, optimize=True)
+    products = deviations.T @ effects
+    slopes = (np.linalg.pinv(moments) @ products[:, :, None])[:, :, 0]
+    # James-Stein shrinkage leaves alone the series that the calendar does not move.
+    explained = (slopes * products).sum(axis=1)
+    noise = ((deviations**2).sum(axis=0) - explained) / known.sum(axis=0)
+    slopes *= np.maximum(1 - 2 * effects.shape[1] * noise / (explained + 1e-300), 0)[:, None]
+    growth = growth - effects @ slopes.T
+    return growth - seasonal_part(growth)

@@ -1,0 +1,121 @@
+"""Forecast a price index from lags of the panel's principal components."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rumacro.errors import MissingInputError
+from rumacro.factors.components import FactorModel, principal_components
+from rumacro.factors.regression import MAX_LAG, Equation, iterate, past
+from rumacro.factors.smoothing import local_mean, seasonal_part
+from rumacro.robust import robust_scale
+from rumacro.target import Path, Target
+
+_COMPONENTS = 4
+# Seasons and trend are fitted to the past with hindsight, so real errors are this much larger.
+_HINDSIGHT = 1.2
+_ERROR_HALF_LIFE_MONTHS = 36
+_MIN_ERRORS = 8
+# A past forecast's errors count as at most this many times the usual size.
+_ERROR_LIMIT = 3
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Principal components as weights on each series' growth, so that they fit a later panel."""
+
+    detrended: bool
+    names: tuple[str, ...]
+    mean: np.ndarray
+    weights: np.ndarray
+    shares: np.ndarray
+
+    @classmethod
+    def of(cls, model: FactorModel, *, detrended: bool) -> "Recipe":
+        panel = model.panel
+        data = (model.filled - detrended * panel.trend) / panel.turmoil[:, None]
+        found = principal_components(data[: panel.covered], _COMPONENTS)
+        weights = found.loadings / (found.loadings**2).sum(axis=0) / panel.scale[:, None]
+        return cls(detrended, panel.names, panel.mean, weights, found.shares[: weights.shape[1]])
+
+    def split(self, model: FactorModel) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The components, their trend, and how the model's factors move them."""
+        panel = model.panel
+        rows = {name: row for row, name in enumerate(self.names)}
+        found = np.array([rows.get(name, -1) for name in panel.names])
+        on_growth = self.weights[found] * (found >= 0)[:, None]
+        weights = on_growth * panel.scale[:, None]
+        trend = panel.trend @ weights + (panel.mean - self.mean[found]) @ on_growth
+        trend = trend * (not self.detrended)
+        return trend + (model.filled - panel.trend) @ weights, trend, model.loadings.T @ weights
+
+
+def modelled(target: Target, *, adjusted: bool) -> tuple[np.ndarray, np.ndarray]:
+    """The values that the equation explains, and what to add to its forecasts over the next year.
+
+    Adjusted, they are growth less its season and its local mean; else the published figures.
+    """
+    if not adjusted:
+        return target.published.to_numpy(float), np.zeros(12)
+    growth = np.diff(target.level)
+    if len(growth) < 12:
+        raise MissingInputError(f"{target.id} has less than a year of values")
+    seasonal = seasonal_part(growth[:, None])[:, 0]
+    trend = local_mean(growth - seasonal)
+    return growth - seasonal - trend, seasonal[-12:] + trend[-1]
+
+
+def on_panel_rows(values: np.ndarray, target: Target, model: FactorModel) -> np.ndarray:
+    """Values that end with the target, from the panel's first month. Earlier ones are NaN."""
+    rows = target.last.ordinal - model.panel.months[0].ordinal + 1
+    return np.concatenate([np.full(rows, np.nan), values])[-rows:]
+
+
+def forecast_path(
+    equation: Equation, recipe: Recipe, model: FactorModel, target: Target, steps: int
+) -> Path:
+    """The iterated forecast. Its covariance is that of the same forecast from every past month."""
+    unaligned, to_add = modelled(target, adjusted=recipe.detrended)
+    values = on_panel_rows(unaligned, target, model)
+    origins = np.arange(len(values))
+    # Today the components run to the ragged edge's end. The past gets them as far as is solid.
+    edges = origins + max(model.panel.covered - len(values), 0)
+    edges[-1] = len(model.factors) - 1
+    own = np.column_stack([values, past(values, MAX_LAG - 1)])
+    forecasts = iterate(equation, own, _component_paths(recipe, model, edges, steps))
+    outcomes = past(values[::-1], steps)[::-1]
+
+    if recipe.detrended:
+        mean = target.level[-1] + np.cumsum(forecasts[-1] + np.resize(to_add, steps))
+        errors, to_level = _HINDSIGHT * (outcomes - forecasts), np.tri(steps)
+    else:
+        mean = target.level_path(forecasts[-1])
+        errors = target.to_scale(outcomes) - target.to_scale(forecasts)
+        to_level = np.linalg.inv(target.differencing(steps))
+    return Path(mean, to_level @ _covariance(errors) @ to_level.T)
+
+
+def _component_paths(
+    recipe: Recipe, model: FactorModel, edges: np.ndarray, steps: int
+) -> np.ndarray:
+    """For each origin, the components as known up to its edge, and as forecast after that."""
+    components, trend, exposure = recipe.split(model)
+    rows = np.arange(len(edges))[:, None] + np.arange(1 - MAX_LAG, steps)
+    paths = components[np.clip(rows, 0, len(components) - 1)]
+    paths[rows < 0] = np.nan
+    state = model.factors[edges]
+    for ahead in range(1, steps):
+        state = state @ model.transition.T
+        origins, places = np.nonzero(rows == edges[:, None] + ahead)
+        paths[origins, places] = (trend[edges] + state @ exposure)[origins]
+    return paths
+
+
+def _covariance(errors: np.ndarray) -> np.ndarray:
+    errors = errors[np.isfinite(errors).all(axis=1)]
+    if len(errors) < _MIN_ERRORS:
+        raise MissingInputError(f"too few months to judge a forecast {errors.shape[1]} steps ahead")
+    weights = 0.5 ** (np.arange(len(errors))[::-1] / _ERROR_HALF_LIFE_MONTHS)
+    limit = _ERROR_LIMIT * robust_scale(errors.ravel()) + 1e-12
+    errors = errors * limit / np.maximum(np.sqrt(np.mean(errors**2, axis=1, keepdims=True)), limit)
+    return (errors.T * weights) @ errors / weights.sum()

@@ -1,0 +1,20 @@
+"""A view's factor model, which the factor family and the activity indexes compute only once."""
+
+import pandas as pd
+
+from rumacro.factors.components import FactorModel, fit_factor_model
+from rumacro.factors.panel import build_panel
+from rumacro.periods import SAMPLE_START
+from rumacro.timing.view import View
+from rumacro.workdays import calendar_regressors
+
+
+def factor_model(view: View) -> FactorModel:
+    """Raises `MissingInputError` if the view has too few series for a panel."""
+
+    def compute() -> FactorModel:
+        months = pd.period_range(SAMPLE_START, view.month)
+        calendar = pd.DataFrame(calendar_regressors(months, view.month), index=months)
+        return fit_factor_model(build_panel(view.series, view.catalog, view.month, calendar))
+
+    return view.memo("factor_model", compute)
