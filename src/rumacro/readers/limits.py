@@ -13,6 +13,10 @@ MAX_UNPACKED_BYTES = 300 * MEGABYTE
 MAX_MARKUP_BYTES = 30 * MEGABYTE
 MAX_CELLS = 5_000_000
 MAX_TIDY_ROWS = 8_000_000
+# The rectangle around a sheet's filled cells. One stray cell can make it far larger than the table.
+MAX_SHEET_SPAN = 25_000_000
+MAX_WORKBOOK_MEMORY = 1200 * MEGABYTE
+MAX_WORKBOOK_SECONDS = 60
 
 
 def check_size(size: int, limit: int, what: str = "the file") -> None:
@@ -22,12 +26,16 @@ def check_size(size: int, limit: int, what: str = "the file") -> None:
         )
 
 
+def too_many_cells(cells: int, what: str) -> InputError:
+    return InputError(
+        f"{what} spans {cells:,} cells, and the limit is {MAX_CELLS:,}. "
+        "Delete stray cells far from the table, or split it into parts."
+    )
+
+
 def check_cells(cells: int, what: str) -> None:
     if cells > MAX_CELLS:
-        raise InputError(
-            f"{what} spans {cells:,} cells, and the limit is {MAX_CELLS:,}. "
-            "Delete stray cells far from the table, or split it into parts."
-        )
+        raise too_many_cells(cells, what)
 
 
 def gunzip(data: bytes) -> bytes:

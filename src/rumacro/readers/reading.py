@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 COLUMNS = ["series", "period", "frequency", "value", "published"]
@@ -22,3 +23,25 @@ class Reading:
     table: pd.DataFrame
     published: date | None = None
     notes: tuple[str, ...] = ()
+
+
+def long_table(
+    series: pd.Categorical,
+    months: np.ndarray,
+    quarterly: np.ndarray,
+    values: np.ndarray,
+    published: np.ndarray | None = None,
+) -> pd.DataFrame:
+    """The table of a Reading. `months` count from January 1970."""
+    months = months.astype("int32")
+    first = months.min(initial=0)
+    # A look-up, because NumPy converts months to seconds slowly.
+    starts = np.arange(first, months.max(initial=0) + 1).astype("M8[M]").astype("M8[s]")
+    columns = {
+        "series": series,
+        "period": starts[months - first],
+        "frequency": pd.Categorical.from_codes(quarterly.astype("int8"), ["M", "Q"]),
+        "value": values.astype(float, copy=False),
+        "published": np.full(len(values), "NaT", "M8[s]") if published is None else published,
+    }
+    return pd.DataFrame(columns, copy=False)

@@ -1,0 +1,1 @@
+"""Users' own series: CSV, Excel or pandas; long or wide; monthly or quarterly."""

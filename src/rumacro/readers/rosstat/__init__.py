@@ -1,0 +1,1 @@
+"""Rosstat's workbooks, and files from its database EMISS."""
