@@ -78,10 +78,10 @@ def build_panel(
     months = pd.period_range(SAMPLE_START, month, freq="M")
     entries = {name: catalog[name] for name in series}
     forms: dict[str, dict[str, np.ndarray]] = {}
+    logged: dict[str, bool] = {}
     for name in sorted(series):
-        growth = _usable_growth(series[name], entries[name], months)
-        if growth is not None:
-            forms.setdefault(quantity_of(name), {})[name] = growth
+        if found := _usable_growth(series[name], entries[name], months):
+            forms.setdefault(quantity_of(name), {})[name], logged[name] = found
     columns = dict(_best_form(group, entries) for group in forms.values())
     names = tuple(columns)
     table = np.array(list(columns.values())).reshape(len(names), len(months)).T
@@ -94,9 +94,11 @@ def build_panel(
 
     seasonal = np.array([entries[name].has_seasons for name in names])
     if seasonal.any():
-        effects = None if calendar is None else calendar.reindex(months).to_numpy(float)
-        table[:, seasonal] = _adjust(table[:, seasonal], effects)
-    in_logs = np.array([_is_logged(series[name], entries[name]) for name in names])
+        growth = table[:, seasonal]
+        if calendar is not None:
+            growth -= _calendar_part(growth, calendar.reindex(months).to_numpy(float))
+        table[:, seasonal] = growth - seasonal_part(growth)
+    in_logs = np.array([logged[name] for name in names])
     return standardise(table[wide_enough[0] :], names, months[wide_enough[0] :], in_logs)
 
 
@@ -124,15 +126,10 @@ def standardise(
     )
 
 
-def _is_logged(series: pd.Series, entry: Indicator) -> bool:
-    if entry.transform == "log":
-        return not (series.to_numpy() <= 0).any()
-    return entry.transform != "none"
-
-
 def _usable_growth(
     series: pd.Series, entry: Indicator, months: pd.PeriodIndex
-) -> np.ndarray | None:
+) -> tuple[np.ndarray, bool] | None:
+    """A series' monthly growth and whether that is in logs; None if it cannot be in the panel."""
     # Totals from January, such as the budget's, follow the calendar of payments.
     if series.empty or series.index.freqstr != "M" or "_ytd_" in entry.id:
         return None
@@ -144,7 +141,10 @@ def _usable_growth(
     if known.sum() < MIN_MONTHS or not known[-(entry.release_lag + _GRACE_MONTHS + 1) :].any():
         return None
 
-    if not _is_logged(series, entry):
+    in_logs = entry.transform in ("mom", "yoy") or (
+        entry.transform == "log" and bool(values[known].min() > 0)
+    )
+    if not in_logs:
         growth = np.diff(values, prepend=np.nan)
     else:
         logs = np.log(np.where(values > 0, values, np.nan))
@@ -152,7 +152,7 @@ def _usable_growth(
     finite = growth[np.isfinite(growth)]
     if len(finite) < MIN_MONTHS - 1 or np.ptp(finite) < 1e-9:
         return None
-    return growth_behind_yoy(growth, 12) if entry.transform == "yoy" else growth
+    return growth_behind_yoy(growth, 12) if entry.transform == "yoy" else growth, in_logs
 
 
 def _best_form(
@@ -168,23 +168,18 @@ def _best_form(
     return name, forms[name]
 
 
-def _adjust(growth: np.ndarray, calendar: np.ndarray | None) -> np.ndarray:
-    adjusted = growth - seasonal_part(growth)
-    if calendar is None:
-        return adjusted
+def _calendar_part(growth: np.ndarray, calendar: np.ndarray) -> np.ndarray:
+    """The calendar's effect on growth. It is estimated on changes over a year, free of seasons."""
     effects = np.diff(calendar, axis=0, prepend=calendar[:1])
-    for first in range(12):
-        effects[first::12] -= effects[first::12].mean(axis=0)
-    known = np.isfinite(growth)
-    deviations = adjusted - median(adjusted)
-    limit = OUTLIER_LIMIT * robust_scale(deviations)
-    deviations = np.where(known, np.clip(deviations, -limit, limit), 0)
-    moments = np.einsum("tn,ti,tj->nij", known, effects, effects, optimize=True)
-    products = deviations.T @ effects
+    causes, changes = effects[12:] - effects[:-12], growth[12:] - growth[:-12]
+    known = np.isfinite(changes)
+    limit = OUTLIER_LIMIT * robust_scale(changes)
+    changes = np.where(known, np.clip(changes, -limit, limit), 0)
+    moments = np.einsum("tn,ti,tj->nij", known, causes, causes, optimize=True)
+    products = changes.T @ causes
     slopes = (np.linalg.pinv(moments) @ products[:, :, None])[:, :, 0]
     # James-Stein shrinkage leaves alone the series that the calendar does not move.
     explained = (slopes * products).sum(axis=1)
-    noise = ((deviations**2).sum(axis=0) - explained) / known.sum(axis=0)
-    slopes *= np.maximum(1 - 2 * effects.shape[1] * noise / (explained + 1e-300), 0)[:, None]
-    growth = growth - effects @ slopes.T
-    return growth - seasonal_part(growth)
+    noise = ((changes**2).sum(axis=0) - explained) / known.sum(axis=0)
+    slopes *= np.maximum(1 - 2 * causes.shape[1] * noise / (explained + 1e-300), 0)[:, None]
+    return effects @ slopes.T

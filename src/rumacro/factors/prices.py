@@ -47,7 +47,9 @@ class Recipe:
         weights = on_growth * panel.scale[:, None]
         trend = panel.trend @ weights + (panel.mean - self.mean[found]) @ on_growth
         trend = trend * (not self.detrended)
-        return trend + (model.filled - panel.trend) @ weights, trend, model.loadings.T @ weights
+        # At full size, a lockdown would come back as a jump in prices exactly one lag later.
+        cycle = (model.filled - panel.trend) @ weights / panel.turmoil[:, None]
+        return trend + cycle, trend, model.loadings.T @ weights
 
 
 def modelled(target: Target, *, adjusted: bool) -> tuple[np.ndarray, np.ndarray]:
@@ -103,7 +105,7 @@ def _component_paths(
     rows = np.arange(len(edges))[:, None] + np.arange(1 - MAX_LAG, steps)
     paths = components[np.clip(rows, 0, len(components) - 1)]
     paths[rows < 0] = np.nan
-    state = model.factors[edges]
+    state = model.factors[edges] / model.panel.turmoil[edges, None]
     for ahead in range(1, steps):
         state = state @ model.transition.T
         origins, places = np.nonzero(rows == edges[:, None] + ahead)
