@@ -30,7 +30,7 @@ _WORKBOOK_READERS: tuple[tuple[str, Callable[[Workbook], Reading | None]], ...] 
     ("номинальная начисленная заработная плата", households.read_wages),
     ("реальные (располагаемые )?денежные доходы", households.read_incomes),
     ("рабочей силы|занятые", households.read_labour),
-    ("экспорт товаров", cbr.read_trade),
+    (r"внешняя торговля российской|экспорт товаров \(фоб", cbr.read_trade),
     ("денежные агрегаты|денежная масса", cbr.read_money),
     ("показатели динамики обменного курса", cbr.read_exchange_rates),
     ("исходные данные|экономика всего|мониторинг", cbr.read_survey),

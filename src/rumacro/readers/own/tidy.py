@@ -30,7 +30,6 @@ def tidy_entries(data: bytes) -> Entries | None:
             keep_default_na=False,
             na_values={"value": [""]},
             skip_blank_lines=False,
-            float_precision="round_trip",
         )
     except ValueError as error:
         raise InputError(

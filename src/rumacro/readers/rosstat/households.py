@@ -47,6 +47,9 @@ def read_incomes(book: Workbook) -> Reading | None:
 
 
 def read_labour(book: Workbook) -> Reading | None:
+    if not book.contents:
+        # A user's own table may well have the same headings.
+        return None
     found = Collector()
     for sheet in book:
         header = _above_first_year(sheet.head)
