@@ -1,5 +1,6 @@
 """Documents as they arrive, and the observations read from them."""
 
+from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
 
@@ -8,7 +9,8 @@ import pandas as pd
 
 from rumacro.assets.common import report
 from rumacro.pipeline.demo_data import demo_documents
-from rumacro.pipeline.ingest import load_waiting, read_files, receive
+from rumacro.pipeline.documents import SKIPPED, WAITING, Document, read_files
+from rumacro.pipeline.ingest import load_waiting, receive
 from rumacro.pipeline.outcomes import refresh_outcomes
 from rumacro.resources.store import RunOptions, StoreResource
 
@@ -19,14 +21,20 @@ INBOX_FOLDER = "inbox"
 def raw_files(store: StoreResource, options: RunOptions) -> dg.MaterializeResult:
     """Files given with --from, and those in the home's inbox folder; or the demo's economy."""
     home = store.get()
+    documents: Iterable[Document]
     if store.demo:
         documents = demo_documents(home)
     else:
         inbox = home.home / INBOX_FOLDER
         paths = [*map(Path, options.import_paths), *([inbox] if inbox.is_dir() else [])]
-        documents = list(read_files(paths))
-    unchanged = receive(home, documents)
-    return report(store, documents=len(documents), new=len(documents) - len(unchanged))
+        documents = read_files(paths)
+    outcomes = receive(home, documents)
+    return report(
+        store,
+        documents=len(outcomes),
+        new=sum(outcome.status == WAITING for outcome in outcomes),
+        refused=[f"{o.name}: {o.reason}" for o in outcomes if o.status == SKIPPED],
+    )
 
 
 @dg.asset(group_name="sources", deps=[raw_files], kinds={"duckdb"})

@@ -1,168 +1,205 @@
-"""Documents in: keep the bytes, read them, check them, and append their observations."""
+"""Documents in: keep the bytes, examine them, and append their observations."""
 
-import hashlib
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import UTC, date, datetime
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
-from rumacro.errors import InputError, NotDataError
-from rumacro.readers import read_document
-from rumacro.readers.reading import Reading
-from rumacro.store import Store
-
-LOADED, UNCHANGED, SKIPPED, SET_ASIDE, WAITING = (
-    "loaded",
-    "unchanged",
-    "skipped",
-    "set aside",
-    "waiting",
+from rumacro import periods
+from rumacro.catalog import Catalog, load_catalog
+from rumacro.errors import InputError
+from rumacro.pipeline.disagreements import find_warnings
+from rumacro.pipeline.documents import (
+    LOADED,
+    SET_ASIDE,
+    SKIPPED,
+    UNCHANGED,
+    WAITING,
+    Document,
+    Outcome,
+    read_files,
 )
+from rumacro.pipeline.examining import Verdict, examine
+from rumacro.store import Session, Store
 
 
-@dataclass(frozen=True)
-class Document:
-    """`published` overrides the date that the file states; `fetched_on` stands in for one."""
-
-    data: bytes = field(repr=False)
-    name: str
-    url: str | None = None
-    published: date | None = None
-    fetched_on: date | None = None
-
-    @property
-    def digest(self) -> str:
-        return hashlib.sha256(self.data).hexdigest()
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """What one document gave."""
-
-    name: str
-    status: str
-    layout: str = ""
-    series: int = 0
-    observations: int = 0
-    last_period: date | None = None
-    reason: str = ""
-
-
-def files_in(paths: Sequence[Path]) -> Iterator[Path]:
-    """The files themselves, and those in the folders, less hidden and Office's lock files."""
-    for path in paths:
-        if path.is_dir():
-            for file in sorted(path.rglob("*")):
-                hidden = any(part.startswith((".", "~$")) for part in file.relative_to(path).parts)
-                if file.is_file() and not hidden:
-                    yield file
-        elif path.exists():
-            yield path
-        else:
-            raise InputError(f"{path}: there is no such file or folder.")
-
-
-def read_files(paths: Sequence[Path], published: date | None = None) -> Iterator[Document]:
-    for file in list(files_in(paths)):
-        try:
-            yield Document(file.read_bytes(), str(file), published=published)
-        except OSError as error:
-            raise InputError(f"{file}: {error.strerror}.") from error
+def now() -> datetime:
+    """The store's times are in UTC."""
+    return datetime.now(UTC).replace(tzinfo=None)
 
 
 def receive(store: Store, documents: Iterable[Document]) -> list[Outcome]:
-    """Keep the bytes of each document, to be read by `load_waiting`."""
-    outcomes = []
+    """Keep the bytes of each document. A new one is then waiting for `load_waiting`."""
     with store.lock("ingest"):
-        known = set(store.frame("SELECT hash FROM documents WHERE status = ?", LOADED)["hash"])
-        rows = {}
-        for document in documents:
-            digest = document.digest
-            if digest in known or digest in rows:
-                outcomes.append(Outcome(document.name, UNCHANGED, reason="already in the store"))
-                continue
-            store.keep_raw(digest, document.data)
-            rows[digest] = {
-                "hash": digest,
-                "name": document.name,
-                "url": document.url,
-                "received_at": datetime.now(UTC).replace(tzinfo=None),
-                "size": len(document.data),
-                "given_date": document.published,
-                "fetched_on": document.fetched_on,
-                "status": WAITING,
-            } | dict.fromkeys(("source", "layout", "published", "reason"))
-        if rows:
-            with store.writing() as session:
-                session.frame("DELETE FROM documents WHERE hash IN ?", list(rows))
-                session.append("documents", pd.DataFrame(rows.values()))
-    return outcomes
+        return _receive(store, documents)
 
 
 def load_waiting(store: Store) -> list[Outcome]:
     """Read each waiting document, in a transaction of its own. A faulty one stops no other."""
     with store.lock("ingest"):
-        waiting = store.frame("FROM documents WHERE status = ? ORDER BY name", WAITING)
-        return [_load(store, row) for _, row in waiting.iterrows()]
+        return _load_waiting(store)
 
 
 def ingest_files(
     store: Store, paths: Sequence[Path], published: date | None = None
 ) -> list[Outcome]:
-    return receive(store, read_files(paths, published)) + load_waiting(store)
+    """One outcome for each file."""
+    if published and published > max(periods.today(), date.today()):
+        raise InputError(f"--published {published} is in the future.")
+    with store.lock("ingest"):
+        received = _receive(store, read_files(paths, published))
+        results = {outcome.document: outcome for outcome in _load_waiting(store)}
+    outcomes = []
+    for outcome in received:
+        if outcome.status == WAITING:
+            outcome = replace(results[outcome.document], name=outcome.name)
+            if outcome.status == LOADED:
+                results[outcome.document] = Outcome("", UNCHANGED, reason=f"same as {outcome.name}")
+        outcomes.append(outcome)
+    return outcomes
 
 
-def _load(store: Store, row: pd.Series) -> Outcome:
-    digest, name = row["hash"], row["name"]
-    try:
-        reading = read_document(store.raw_path(digest).read_bytes(), name)
-    except InputError as error:
-        status = SKIPPED if isinstance(error, NotDataError) else SET_ASIDE
-        with store.writing() as session:
-            update = "UPDATE documents SET status = ?, reason = ? WHERE hash = ?"
-            session.frame(update, status, str(error), digest)
-        return Outcome(name, status, reason=str(error).removeprefix(f"{name}: "))
-    dates = (row["given_date"], reading.published, row["fetched_on"])
-    published = next((pd.Timestamp(day).date() for day in dates if pd.notna(day)), None)
-    observations, editions = _as_editions(reading, digest, published)
+def reparse(store: Store) -> list[Outcome]:
+    """Read every kept document again, under its original dates."""
+    # Loaded ones come first, because the others are checked against them.
+    order = "status <> 'loaded', received_at, name"
+    catalog, kept = load_catalog(store.home), store.frame(f"FROM documents ORDER BY {order}")
+    with store.lock("ingest"):
+        return [_load(store, catalog, row) for _, row in kept.iterrows()]
+
+
+def _receive(store: Store, documents: Iterable[Document]) -> list[Outcome]:
+    # Opened for writing, so that a store of the other kind refuses before any bytes are copied.
     with store.writing() as session:
-        session.frame(
-            "UPDATE documents SET status = ?, source = ?, layout = ?, published = ? WHERE hash = ?",
-            *(LOADED, reading.source, reading.layout, published, digest),
+        known = session.frame("FROM documents").set_index("hash", drop=False)
+    outcomes = []
+    rows: dict[str, dict[str, object]] = {}
+    for document in documents:
+        if document.refusal:
+            outcomes.append(Outcome(document.name, SKIPPED, reason=document.refusal))
+            continue
+        digest = document.digest
+        store.keep_raw(digest, document.data)
+        earlier = known.loc[digest] if digest in known.index else {}
+        if earlier.get("status") == LOADED:
+            outcomes.append(_already_loaded(document, _day(earlier["published"])))
+            continue
+        outcomes.append(Outcome(document.name, WAITING, document=digest))
+        fetched_on = _day(earlier.get("fetched_on"))
+        page_date = _day(earlier.get("given_date")) if fetched_on else None
+        row = {
+            "hash": digest,
+            "name": document.name,
+            "url": document.url or earlier.get("url"),
+            "received_at": now(),
+            "size": len(document.data),
+            "given_date": document.published or page_date,
+            "fetched_on": fetched_on or document.fetched_on,
+            "status": WAITING,
+        }
+        rows.setdefault(digest, row | dict.fromkeys(("source", "layout", "published", "reason")))
+    if rows:
+        with store.writing() as session:
+            session.frame("DELETE FROM documents WHERE hash IN ?", list(rows))
+            session.append("documents", pd.DataFrame(rows.values()))
+    return outcomes
+
+
+def _already_loaded(document: Document, published: date | None) -> Outcome:
+    reason = "already in the store"
+    if document.published not in (None, published):
+        reason += f", where it stays {f'dated {published}' if published else 'undated'}"
+    return Outcome(
+        document.name, UNCHANGED, published=published, reason=reason, document=document.digest
+    )
+
+
+def _load_waiting(store: Store) -> list[Outcome]:
+    # Fetched documents in their own order; files by name, however the command listed them.
+    waiting = store.frame(
+        "FROM documents WHERE status = ? "
+        "ORDER BY CASE WHEN fetched_on IS NOT NULL THEN received_at END, name",
+        WAITING,
+    )
+    catalog = load_catalog(store.home)
+    return [_load(store, catalog, row) for _, row in waiting.iterrows()]
+
+
+def _load(store: Store, catalog: Catalog, row: pd.Series) -> Outcome:
+    digest, name, was_loaded = row["hash"], row["name"], row["status"] == LOADED
+    try:
+        data = store.raw_path(digest).read_bytes()
+    except OSError:
+        data = b""
+    document = Document(data, name, None, _day(row["given_date"]), _day(row["fetched_on"]))
+    if document.digest == digest:
+        verdict = examine(store, catalog, document, _day(row["published"]) if was_loaded else None)
+    else:
+        verdict = Verdict(
+            SET_ASIDE, f"its kept copy, {store.raw_path(digest)}, is lost or altered."
         )
-        session.append("editions", editions)
-        session.append("observations", observations)
-    last = editions["last_period"].max().date() if len(editions) else None
-    series = editions["series"].nunique()
-    return Outcome(name, LOADED, reading.layout, series, len(observations), last)
+    outcome = Outcome(name, verdict.status, verdict.layout or "", document=digest)
+    if was_loaded:
+        before = store.frame("SELECT edition FROM editions WHERE document = ?", digest)["edition"]
+        same = verdict.rows is not None and set(verdict.rows.editions["edition"]) == set(before)
+        if same and verdict.status == LOADED:
+            return replace(outcome, status=UNCHANGED, published=verdict.published)
+        # The same figures that now fail a check are withdrawn. A new, faulty reading is not used.
+        if not same and verdict.status != LOADED:
+            reason = f"{verdict.reason} Its earlier reading stays in use."
+            return replace(outcome, status=SET_ASIDE, reason=reason)
+    warnings = _warnings(verdict, catalog).assign(document=digest)
+    with store.writing() as session:
+        added = _write(session, digest, name, verdict)
+        session.append("data_warnings", warnings)
+    if verdict.status != LOADED or verdict.rows is None:
+        return replace(outcome, reason=verdict.reason)
+    editions = verdict.rows.editions
+    return replace(
+        outcome,
+        series=editions["series"].nunique(),
+        observations=added,
+        last_period=_day(editions["last_period"].max()),
+        published=verdict.published,
+        warnings=len(warnings),
+        reason=" ".join(verdict.notes[:1]),
+    )
 
 
-def _as_editions(
-    reading: Reading, digest: str, published: date | None
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The rows for `observations` and `editions`. An edition's id is a hash of its content."""
-    table = reading.table
-    table = table.assign(
-        published=pd.to_datetime(table["published"]).fillna(pd.Timestamp(published))
+def _write(session: Session, digest: str, name: str, verdict: Verdict) -> int:
+    """Replace the document's editions, and return the number of observations that were added."""
+    loaded = verdict.status == LOADED
+    session.frame(
+        "UPDATE documents SET status = ?, reason = ?, source = ?, layout = ?, published = ? "
+        "WHERE hash = ?",
+        *(verdict.status, None if loaded else f"{name}: {verdict.reason}"),
+        *(verdict.source, verdict.layout, verdict.published, digest),
     )
-    grouped = table.groupby(["series", "published"], dropna=False, observed=True)
-    editions = grouped.agg(
-        frequency=("frequency", "first"),
-        first_period=("period", "min"),
-        last_period=("period", "max"),
-        total=("value", "sum"),
-    ).reset_index()
-    editions = editions.assign(document=digest, source=reading.source)
-    editions["edition"] = np.array(
-        [
-            int.from_bytes(hashlib.sha256(repr(row).encode()).digest()[:8], signed=True)
-            for row in editions.astype(str).to_numpy().tolist()
-        ],
-        dtype=np.int64,
-    )
-    edition = editions["edition"].to_numpy()[grouped.ngroup().to_numpy()]
-    document = pd.Categorical.from_codes(np.zeros(len(table), np.int8), [digest])
-    return table.assign(document=document, edition=edition), editions
+    for table in ("editions", "data_warnings"):
+        session.frame(f"DELETE FROM {table} WHERE document = ?", digest)
+    if not loaded or verdict.rows is None:
+        return 0
+    stored = session.frame("SELECT DISTINCT edition FROM observations WHERE document = ?", digest)
+    observations = verdict.rows.observations(stored["edition"])
+    session.append("editions", verdict.rows.editions)
+    session.append("observations", observations)
+    return len(observations)
+
+
+def _warnings(verdict: Verdict, catalog: Catalog) -> pd.DataFrame:
+    """For a document that is set aside, these tell `rumacro sources` which indicators it held."""
+    found = pd.DataFrame(columns=["series", "published", "message"])
+    if verdict.rows is None:
+        return found
+    if verdict.status != LOADED:
+        held = sorted(set(verdict.rows.editions["series"]) & set(catalog.indicators))
+        message = f"Set aside: {verdict.reason}"
+        return pd.DataFrame({"series": held, "published": None, "message": message})
+    notes = pd.DataFrame({"message": verdict.notes, "published": pd.Timestamp(verdict.published)})
+    return pd.concat([find_warnings(verdict.rows, catalog), notes], ignore_index=True)
+
+
+def _day(value: object) -> date | None:
+    return None if pd.isna(value) else pd.Timestamp(value).date()

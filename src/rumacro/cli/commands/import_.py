@@ -10,26 +10,53 @@ from rumacro.errors import InputError
 
 
 @click.command("import")
-@click.argument("paths", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
+@click.argument("paths", nargs=-1, type=click.Path(exists=True, path_type=Path))
 @click.option(
     "--published",
     type=click.DateTime(["%Y-%m-%d"]),
     metavar="YYYY-MM-DD",
     help="The day on which these files were published.",
 )
+@click.option(
+    "--reparse",
+    is_flag=True,
+    help="Read the kept documents again, after an upgrade or a change of settings.",
+)
 @home_option
 @format_option
-def command(paths: Sequence[Path], published: datetime | None, output_format: str) -> None:
+def command(
+    paths: Sequence[Path], published: datetime | None, reparse: bool, output_format: str
+) -> None:
     """Load files or folders, recognised by their content, and say what each gave."""
     import pandas as pd
 
-    from rumacro.cli.output import print_table
-    from rumacro.pipeline.ingest import LOADED, UNCHANGED, ingest_files
+    from rumacro.cli.output import note, print_table
+    from rumacro.pipeline import ingest
+    from rumacro.pipeline.documents import LOADED, SET_ASIDE, SKIPPED, name_of
     from rumacro.pipeline.outcomes import refresh_outcomes
 
+    if reparse and (paths or published):
+        raise click.UsageError("--reparse takes no PATHS and no --published.")
+    if not reparse and not paths:
+        raise click.UsageError("Name the files or folders to import, or use --reparse.")
     store = chosen_store()
-    outcomes = ingest_files(store, paths, published.date() if published else None)
+    if reparse:
+        outcomes = ingest.reparse(store)
+    else:
+        outcomes = ingest.ingest_files(store, paths, published.date() if published else None)
     refresh_outcomes(store)
-    print_table(pd.DataFrame(map(asdict, outcomes)), output_format)
-    if not any(outcome.status in (LOADED, UNCHANGED) for outcome in outcomes):
-        raise InputError("Nothing was imported.")
+    if outcomes:
+        table = pd.DataFrame(map(asdict, outcomes)).drop(columns="document")
+        print_table(table, output_format)
+    if warnings := sum(outcome.warnings for outcome in outcomes if outcome.status == LOADED):
+        note(f'To see the warnings ({warnings}): rumacro sql "FROM data_warnings"')
+    named = set(map(name_of, paths))
+    failed = [
+        f"{outcome.name}: {outcome.reason}"
+        for outcome in outcomes
+        if outcome.status == SET_ASIDE or (outcome.status == SKIPPED and outcome.name in named)
+    ]
+    if failed:
+        raise InputError("\n  ".join([f"{len(failed)} of {len(outcomes)} not loaded.", *failed]))
+    if not reparse and all(outcome.status == SKIPPED for outcome in outcomes):
+        raise InputError("Nothing was imported: no file there holds data that rumacro reads.")
