@@ -36,7 +36,7 @@ def _gaps(rows: Arranged) -> Iterator[tuple[int, str]]:
     )
     for edition, first in zip(*np.unique(number, return_index=True), strict=True):
         label = label_of(int(rows.months[before[first]] + steps[edition]), frequencies[edition])
-        more = f" and {missing[edition] - 1:.0f} later periods" if missing[edition] > 1 else ""
+        more = f" and {missing[edition] - 1:.0f} more after it" if missing[edition] > 1 else ""
         yield edition, f"There is no value for {label}{more}."
 
 
@@ -69,7 +69,7 @@ def _growth_against_yoy(rows: Arranged, catalog: Catalog) -> Iterator[tuple[int,
         row = annual[place]
         yield (
             edition,
-            f"It disagrees with {growth_ids[names[edition]]} in {count} of its periods. The worst is "
-            f"{label_of(int(rows.months[row]), frequencies[edition])}: {rows.values[row]:.1f} "
-            f"as published, {chained[place]:.1f} chained.",
+            f"It disagrees with {growth_ids[names[edition]]} in {count} of its periods. "
+            f"The worst is {label_of(int(rows.months[row]), frequencies[edition])}: "
+            f"{rows.values[row]:.1f} as published, {chained[place]:.1f} chained.",
         )

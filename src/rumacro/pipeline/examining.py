@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 import pandas as pd
@@ -39,7 +39,7 @@ def examine(
     with _noting_refusal(verdict, document.name):
         if not store.demo:
             faults.check_not_stamped(document.data)
-        reading = _read(document)
+        reading = read_document(document.data, document.name)
         verdict.source, verdict.layout = reading.source, reading.layout
         verdict.notes = list(reading.notes)
         if document.fetched_on and reading.table.empty:
@@ -70,21 +70,10 @@ def _noting_refusal(verdict: Verdict, name: str) -> Iterator[None]:
     except InputError as error:
         verdict.status = SKIPPED if isinstance(error, NotDataError) else SET_ASIDE
         verdict.reason = str(error).removeprefix(f"{name}: ")
-
-
-def _read(document: Document) -> Reading:
-    try:
-        reading = read_document(document.data, document.name)
-    except InputError:
-        raise
-    except Exception as error:
+    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
         # Otherwise the document would stay waiting, and stop every later run.
-        raise InputError(
-            f"the reader failed on it ({error!r:.200}). Please report this."
-        ) from error
-    if reading.table["value"].hasnans:
-        return replace(reading, table=reading.table.dropna(subset="value"))
-    return reading
+        verdict.status = SET_ASIDE
+        verdict.reason = f"rumacro failed on it ({error!r:.200}). Please report this."
 
 
 def _date_of_fetched(

@@ -194,8 +194,9 @@ def _check_steps(
         first = int(jumps.argmax())
         new, other = (first + 1, first) if row[first + 1] >= 0 else (first, first + 1)
         frequency = rows.editions["frequency"].iat[rows.number[row[new]]]
+        where = " in the store" if row[other] < 0 else ""
         raise InputError(
             f"{rows.place(row[new])} is {value[new]:.10g}, beside {value[other]:.10g} for "
-            f"{label_of(int(month[order[other]]), frequency)}{' in the store' * (row[other] < 0)}. "
+            f"{label_of(int(month[order[other]]), frequency)}{where}. "
             "This looks like another unit, or a misplaced decimal mark."
         )
