@@ -1,0 +1,62 @@
+"""Choose what is scored. A case is one forecast month, series and period."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+import pandas as pd
+
+HEADLINE, NAIVE = "combined", "naive"
+BENCHMARKS = (NAIVE, "seasonal_naive", "moving_average")
+REAL_TIME, STAND_IN = "real_time", "stand_in"
+CASE = ["month", "series", "period"]
+RECENT_MONTHS = 6
+# Across indicators, a model that answered less than this share of the cases is left out.
+# Otherwise a family made for a few indicators would shrink every model's cases to those.
+WIDE_COVERAGE = 0.9
+
+
+def with_outcomes(
+    errors: pd.DataFrame, against: str | None = None, never_revised: Collection[str] = ()
+) -> pd.DataFrame:
+    """Add `basis`, `outcome` and `error`, and drop the rows that lack the chosen release.
+
+    `against` is `first` or `latest`. By default a real-time forecast meets the first release,
+    and a stand-in, which saw revised figures, the latest.
+    """
+    real_time = errors["real_time"].to_numpy(bool)
+    latest = errors["latest_release"]
+    first = errors["first_release"].fillna(latest.where(errors["series"].isin(never_revised)))
+    outcome = np.where(real_time if against is None else against == "first", first, latest)
+    rows = errors.assign(
+        basis=np.where(real_time, REAL_TIME, STAND_IN),
+        outcome=outcome,
+        error=errors["forecast"] - outcome,
+    )
+    return rows.dropna(subset="error")
+
+
+def recent(rows: pd.DataFrame) -> pd.DataFrame:
+    """The forecasts of each series' last six months with an outcome."""
+    last = rows.groupby("series")["period"].transform("max")
+    return rows[rows["period"] > last - pd.DateOffset(months=RECENT_MONTHS)]
+
+
+def common_cases(
+    rows: pd.DataFrame, by: Sequence[str] = (), models: Collection[str] = ()
+) -> pd.DataFrame:
+    """Within each group, the cases that all its models answered.
+
+    Given `models`, those are its models, with the naive forecast as their yardstick.
+    """
+    groups = ["basis", *by]
+    if models:
+        wanted = {*models, NAIVE}
+        rows = rows[rows["model"].isin(wanted)]
+        needed = len(wanted)
+    else:
+        if "series" not in by and rows["series"].nunique() > 1:
+            answered = rows.groupby([*groups, "model"])["error"].transform("size")
+            most = answered.groupby([rows[name] for name in groups]).transform("max")
+            rows = rows[answered >= WIDE_COVERAGE * most]
+        needed = rows.groupby(groups)["model"].transform("nunique")
+    return rows[rows.groupby(CASE)["error"].transform("size") == needed]

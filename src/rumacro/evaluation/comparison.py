@@ -1,0 +1,67 @@
+"""Compare models two at a time, on the cases that both answered."""
+
+from collections.abc import Iterable
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from rumacro.evaluation.accuracy import accuracy
+from rumacro.evaluation.cases import BENCHMARKS, HEADLINE, common_cases
+from rumacro.evaluation.significance import TIE, diebold_mariano, sign_test
+
+SIGNIFICANCE_LEVEL = 0.05
+BETTER, NOT_PROVEN, NO_BETTER, WORSE = "better", "not proven", "no better", "worse"
+_RESULTS = ["cases", "mae_ratio", "sign", "sign_p", "dm", "dm_p", "verdict"]
+
+
+def model_order(models: Iterable[str]) -> list[str]:
+    """A user's adjustments and the headline first, and the simple benchmarks last."""
+    places = {"judgemental": -2, HEADLINE: -1} | {m: n for n, m in enumerate(BENCHMARKS, 1)}
+    return sorted(set(models), key=lambda model: (places.get(model, 0), model))
+
+
+def compare(rows: pd.DataFrame, by_horizon: bool = False) -> pd.DataFrame:
+    """For each indicator, each model against every later one in `model_order`."""
+    groups = ["basis", "series", *(["horizon"] if by_horizon else [])]
+    table = []
+    for key, group in rows.groupby(groups):
+        losses = group.pivot(index=["month", "period"], columns="model", values="error").abs()
+        last_observed = group.groupby(["month", "period"])["last_observed"].min()
+        months, periods = (_ordinals(losses.index.get_level_values(n)) for n in (0, 1))
+        # Errors overlap from the last observation on, which is earlier than the forecast month.
+        steps = periods - _ordinals(last_observed)
+        by_model = dict(zip(losses.columns, losses.to_numpy().T, strict=True))
+        for model, rival in combinations(model_order(by_model), 2):
+            own, other = by_model[model], by_model[rival]
+            both = ~np.isnan(own + other)
+            if model not in BENCHMARKS and both.any():
+                results = _test(own[both], other[both], months[both], int(steps[both].max()))
+                table.append((*key, model, rival, *results))
+    return pd.DataFrame(table, columns=[*groups, "model", "rival", *_RESULTS])
+
+
+def scorecard(rows: pd.DataFrame) -> pd.DataFrame:
+    """The headline's statistics for each indicator, with its verdict against the naive forecast."""
+    rows = common_cases(rows, models=[HEADLINE])
+    keys = ["basis", "series", "model"]
+    return accuracy(rows, ["series"]).merge(compare(rows)[[*keys, "verdict"]], on=keys)
+
+
+def _test(own: np.ndarray, other: np.ndarray, months: np.ndarray, steps: int) -> tuple[object, ...]:
+    differences = own - other
+    # A month's forecasts err together, so Diebold-Mariano takes their sum as one observation.
+    places = months - months.min()
+    monthly = np.where(np.bincount(places) > 0, np.bincount(places, differences), np.nan)
+    sign, dm = sign_test(differences), diebold_mariano(monthly, steps)
+    significant = dm.p_value < SIGNIFICANCE_LEVEL
+    if differences.mean() < -TIE:
+        verdict = BETTER if significant else NOT_PROVEN
+    else:
+        verdict = WORSE if significant else NO_BETTER
+    ratio = own.sum() / other.sum() if other.any() else np.nan
+    return own.size, ratio, sign.statistic, sign.p_value, dm.statistic, dm.p_value, verdict
+
+
+def _ordinals(dates: pd.Index | pd.Series) -> np.ndarray:
+    return dates.to_numpy("datetime64[M]").astype(np.int64)
