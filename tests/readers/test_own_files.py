@@ -52,6 +52,7 @@ SAME = {
     "no-break spaces": WIDE.replace(" ", "\xa0").replace("-", "−"),
     "title and notes": f"Продажи;;\nОбновлено;01.02.2024\n\n{WIDE}\nИсточник: я;2024\n1) Оценка",
     "units row": WIDE.replace("Опрос\n", "Опрос\n;млрд руб.;баланс\n"),
+    "header repeated": LONG.replace("Опрос", "series,period,value\nОпрос", 1),
     "total row": WIDE + "Итого;4221,75;1,625\n",
     "footnotes": WIDE.replace("987,25", "987,252)")
     .replace("2024;", "2024*;")
@@ -183,6 +184,8 @@ def test_the_whole_table_settles_the_decimal_mark(cells, expected):
         ("date;x\n2024-01;1,234\n2024-02;987\n", "line 2: '1,234', in x, is ambiguous"),
         ("date;x\n2024-01;1,234\n2024-02;9.5\n", "may be 1.234 or 1234"),
         ("date;x\n2024-01;1.234\n2024-02;9,5\n", "may be 1.234 or 1234"),
+        ("date,a,when,b\n2024-01,1,2019-01,2\n", "line 2: column 3 starts a second table"),
+        ("date,a\n2024-01,1\n\ndate,b\n2024-02,2\n", "line 4 starts a second table"),
         ("2024-01,1,2\n2024-02,3,4\n", "no header"),
         ("series,period,value,published\nx,2024-01,1,soon\n", "line 2: 'soon' is not a date"),
         ("series,period,value,published\nx,2024-01,1,02/03/2024\n", "ambiguous"),

@@ -69,10 +69,11 @@ def test_a_cut_off_file(data):
         ("MAX_BYTES", CSV, "the file is larger than the limit"),
         ("MAX_UNPACKED_BYTES", gzip.compress(CSV), "the unpacked file is larger"),
         ("MAX_UNPACKED_BYTES", xlsx({"a": ROWS}), "the unpacked file is larger"),
+        ("MAX_TEXT_BYTES", CSV, "the text is larger"),
         ("MAX_CELLS", CSV, "cells, and the limit is 20"),
         ("MAX_CELLS", xlsx({"a": ROWS}), "cells, and the limit is 20"),
     ],
-    ids=["size", "gzip", "zip", "cells in CSV", "cells in a sheet"],
+    ids=["size", "gzip", "zip", "text", "cells in CSV", "cells in a sheet"],
 )
 def test_a_file_past_a_limit(monkeypatch, limit, data, message):
     assert read(data)

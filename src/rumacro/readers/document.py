@@ -109,6 +109,7 @@ def _read(data: bytes, name: str, keep_case: bool, unpacked: bool = False) -> Re
         raise NotDataError("this is a PDF. Use the Excel or CSV edition of the table.")
     if reading := own.read_plain_tidy(data, keep_case):
         return reading
+    limits.check_size(len(data), limits.MAX_TEXT_BYTES, "the text")
     content = decode(data)
     if not content or content.isspace():
         raise NotDataError("the file is empty.")

@@ -9,6 +9,7 @@ from rumacro.errors import InputError
 MEGABYTE = 1024 * 1024
 MAX_BYTES = 200 * MEGABYTE
 MAX_UNPACKED_BYTES = 300 * MEGABYTE
+MAX_TEXT_BYTES = 100 * MEGABYTE
 # XML, HTML and JSON become trees that are many times larger than their text.
 MAX_MARKUP_BYTES = 30 * MEGABYTE
 MAX_CELLS = 5_000_000

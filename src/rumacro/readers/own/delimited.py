@@ -6,7 +6,7 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from rumacro.errors import InputError
+from rumacro.errors import InputError, NotDataError
 from rumacro.readers.cells import Row, month_of, year_of
 from rumacro.readers.limits import check_cells
 from rumacro.readers.own.dates import stamp_of
@@ -15,12 +15,17 @@ from rumacro.readers.own.numbers import is_number
 # In order of preference: a comma may also be a decimal mark, and a space part of a date.
 DELIMITERS = "\t;|, "
 SAMPLE_LINES = 100
+SAMPLE_SIZE = 300_000
 
 
 def split(content: str) -> list[tuple[int, Row]]:
     """Each row, with the number of the line that it starts on."""
+    if len(content) > SAMPLE_SIZE and not re.search(r"[\r\n]", content[:SAMPLE_SIZE]):
+        raise NotDataError("this text is one endless line, not a table.")
     stated = re.match(r'"?sep=([\t;|,])"?[\r\n]', content)
-    delimiter = stated[1] if stated else max(DELIMITERS, key=lambda d: _fit(content[:100_000], d))
+    delimiter = (
+        stated[1] if stated else max(DELIMITERS, key=lambda d: _fit(content[:SAMPLE_SIZE], d))
+    )
     lines = max(content.count("\n"), content.count("\r"))
     check_cells(content.count(delimiter) + lines, "the file")
     rows = list(_rows(content, delimiter))

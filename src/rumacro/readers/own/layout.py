@@ -20,6 +20,7 @@ MOST_TITLE_ROWS = 100
 MOST_DATE_COLUMN = 30
 _SUMMARY = re.compile(r"(total|sum|average|mean|итого|всего|сумма|средн\w+)\b")
 _REMARK = re.compile(r"[#*]|\d\) |(source|notes?|источник|примечани\w+)\b")
+_ONE_TABLE = "Give each table a sheet or a file of its own."
 _NO_TABLE = (
     "no table that rumacro reads was found. Your own series need months or quarters in one "
     "column, such as 2024-01 or 2024-Q1, and numbers in another."
@@ -111,6 +112,8 @@ class Listing:
             )
         if names is not None and "value" not in roles and _is_an_index(body, names):
             raise NotDataError("this lists series, one to a row, and has no column of values.")
+        if names is None:
+            _check_one_table(header, body, dates, columns)
         self.layout = "wide" if names is None else "tidy"
         for column in columns:
             self.places += [place for place, _ in body]
@@ -127,7 +130,7 @@ class Listing:
 
     def _data_lines(self, header: Row, body: list[Line], dates: int) -> list[Line]:
         """Without notes, totals and repeats of the header. A row with a bad date stays."""
-        kept = []
+        kept: list[Line] = []
         for place, row in body:
             if not stamp_of(at(row, dates)):
                 first = next((label(cell) for cell in row if not _blank(cell)), "")
@@ -135,6 +138,8 @@ class Listing:
                 if numbers and _SUMMARY.match(first):
                     self.notes.append(f"{place} is left out: it is a total or an average.")
                     continue
+                if kept and _is_another_header(row, header, dates):
+                    raise InputError(f"{place} starts a second table. {_ONE_TABLE}")
                 if not numbers or _REMARK.match(first):
                     continue
             kept.append((place, row))
@@ -195,7 +200,10 @@ def _date_column(row: Row, above: list[Row]) -> int | None:
     stamps = {c: s for c, cell in enumerate(row[:MOST_DATE_COLUMN]) if (s := stamp_of(cell))}
     for column, stamp in sorted(stamps.items(), key=lambda item: item[1].bare):
         role = role_of(at(above[-1], column)) if above else None
-        if role == "published" or (stamp.bare and role not in ("period", "month", "quarter")):
+        # 202401 may lead a row. Elsewhere, like an Excel serial, it needs a heading.
+        leads = column == 0 and len(text(row[0])) > 5
+        expected = leads or role in ("period", "month", "quarter")
+        if role == "published" or (stamp.bare and not expected):
             continue
         if any(is_number(cell) for c, cell in enumerate(row) if c != column):
             return column
@@ -255,6 +263,25 @@ def _name_column(
     if len(texts) != 1 or len({row[texts[0]] for _, row in body}) == 1:
         return None
     return texts[0] if len(keys) < len(body) else None
+
+
+def _check_one_table(header: Row, body: list[Line], dates: int, columns: list[int]) -> None:
+    """A second column of dates among the numbers would lend them the wrong periods."""
+    place, first = body[0]
+    for column in range(columns[0], columns[-1]):
+        stamp = stamp_of(at(first, column))
+        if (
+            column != dates
+            and stamp
+            and not stamp.bare
+            and role_of(at(header, column)) != "published"
+        ):
+            raise InputError(f"{place}: column {column + 1} starts a second table. {_ONE_TABLE}")
+
+
+def _is_another_header(row: Row, header: Row, dates: int) -> bool:
+    names, known = ([label(cell) for cell in cells if not _blank(cell)] for cells in (row, header))
+    return label(at(row, dates)) == label(at(header, dates)) != "" and names != known
 
 
 def _is_an_index(body: list[Line], names: int) -> bool:

@@ -8,7 +8,7 @@ from numbers import Real
 
 from rumacro.readers.cells import GAPS, Cell, label, without_footnotes
 
-_PLAIN = re.compile(r"-?(?:\d+(?:\.\d{1,2}|\.\d{4,})?|\d*\.\d+e[-+]?\d+)", re.ASCII)
+_PLAIN = re.compile(r"-?\d{1,30}(?:\.\d{1,30})?(?:e[-+]?\d\d?)?", re.ASCII)
 _DECORATION = re.compile(r"^[='\"]+|\"$|[%$€£₽]|руб\.?$|\([a-zа-я]\)$")
 _SIGNED = re.compile(r"([-+]?) ?([\d.,' ’]*\d[.,]?)(e[-+]?\d{1,3})?", re.ASCII)
 _GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{3}})+"
@@ -25,11 +25,14 @@ def is_gap(cell: Cell) -> bool:
 
 
 def is_number(cell: Cell) -> bool:
-    return bool(_meanings(cell))
+    return bool((isinstance(cell, str) and _PLAIN.fullmatch(cell)) or _meanings(cell))
 
 
 def parse_numbers(cells: Sequence[Cell]) -> list[float]:
     """The values, with NaN for gaps."""
+    plain = [isinstance(cell, str) and bool(_PLAIN.fullmatch(cell)) for cell in cells]
+    if all(easy or is_gap(cell) for cell, easy in zip(cells, plain, strict=True)):
+        return [float(cell) if easy else math.nan for cell, easy in zip(cells, plain, strict=True)]
     meanings = [_meanings(cell) for cell in cells]
     clear = [
         (label(cell), mark)
@@ -73,8 +76,9 @@ def _meanings(cell: Cell) -> dict[str, float]:
     if not isinstance(cell, str):
         real = isinstance(cell, Real | Decimal) and not isinstance(cell, bool)
         return _finite({"": float(cell)}) if real else {}
-    if len(cell) < 40 and _PLAIN.fullmatch(cell):
-        return _finite({"." if "." in cell else "": float(cell)})
+    dotted = cell.replace(",", ".")
+    if _PLAIN.fullmatch(dotted) and dotted[-4:-3] != ".":
+        return {"," if "," in cell else "." if "." in cell else "": float(dotted)}
     line = _DECORATION.sub("", label(cell).replace("−", "-").replace("–", "-")).strip()
     if re.fullmatch(r"\([^()]+\)", line):
         line = "-" + line[1:-1]
