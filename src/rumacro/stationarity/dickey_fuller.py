@@ -6,21 +6,22 @@ All functions work on the moment matrix of the columns (level, lag 1, ..., lag K
 import numpy as np
 from numba import njit
 
+SSR, T_RATIO, LAST_LAG_T_RATIO, COEFFICIENT = range(4)
 SIGNIFICANT_LAG = 1.645
 # Keeps an exact fit, such as of a noiseless line, from dividing by zero.
 _TINY = 1e-12
 
 
 def lagged_columns(values: np.ndarray, max_lags: int) -> np.ndarray:
-    """The columns above, as rows, for the observations that have all their lags."""
+    """The columns above, as rows, for a series or for each row of a matrix of series."""
     steps = np.diff(values)
-    lags = [steps[max_lags - lag : len(steps) - lag] for lag in range(1, max_lags + 1)]
-    return np.array([values[max_lags:-1], *lags, steps[max_lags:]])
+    lags = [steps[..., max_lags - lag : -lag] for lag in range(1, max_lags + 1)]
+    return np.stack([values[..., max_lags:-1], *lags, steps[..., max_lags:]], axis=-2)
 
 
 @njit(cache=True, error_model="numpy")
 def fit_each_order(moments: np.ndarray, freedom: int, fits: np.ndarray) -> None:
-    """Fill row k of `fits` with the SSR, the level's t-ratio and the last lag's, given k lags.
+    """Fill row k of `fits`, whose columns are named above, from the regression with k lags.
 
     `freedom` is the number of observations less the regressors that were partialled out. Only
     the upper triangle of `moments` is read, and it is overwritten.
@@ -39,10 +40,33 @@ def fit_each_order(moments: np.ndarray, freedom: int, fits: np.ndarray) -> None:
             for j in range(i, last + 1):
                 moments[i, j] -= ratio * moments[k, j]
             moments[0, i] = moments[0, i] + loading * ratio if k else ratio
-        fits[k, 0] = max(moments[last, last], floor)
-        scale = fits[k, 0] / (freedom - k - 1)
-        fits[k, 1] = coefficient / np.sqrt(scale * variance)
-        fits[k, 2] = moments[k, last] / np.sqrt(scale * pivot)
+        fits[k, SSR] = max(moments[last, last], floor)
+        scale = fits[k, SSR] / (freedom - k - 1)
+        fits[k, T_RATIO] = coefficient / np.sqrt(scale * variance)
+        fits[k, COEFFICIENT] = coefficient
+        fits[k, LAST_LAG_T_RATIO] = moments[k, last] / np.sqrt(scale * pivot)
+
+
+@njit(cache=True)
+def general_to_specific(fits: np.ndarray) -> int:
+    """The highest order whose last lag is significant."""
+    lags = len(fits) - 1
+    while lags and abs(fits[lags, LAST_LAG_T_RATIO]) <= SIGNIFICANT_LAG:
+        lags -= 1
+    return lags
+
+
+def fit_stack(columns: np.ndarray, partialled: int = 0) -> np.ndarray:
+    """The fits of every order, for each of a stack of `lagged_columns`."""
+    fits = np.empty((len(columns), columns.shape[1] - 1, 4))
+    for moments, rows in zip(columns @ columns.mT, fits, strict=True):
+        fit_each_order(moments, columns.shape[2] - partialled, rows)
+    return fits
+
+
+def order_by_bic(fits: np.ndarray, count: int) -> np.ndarray:
+    orders = np.arange(fits.shape[-2])
+    return np.argmin(count * np.log(fits[..., SSR]) + np.log(count) * orders, axis=-1)
 
 
 def fit_by_bic(errors: np.ndarray, weights: np.ndarray) -> tuple[float, int, float]:
@@ -51,10 +75,7 @@ def fit_by_bic(errors: np.ndarray, weights: np.ndarray) -> tuple[float, int, flo
     It is run on the last `len(weights)` steps; those before them serve as lags.
     """
     count = len(weights)
-    max_lags = len(errors) - 1 - count
-    columns = lagged_columns(errors, max_lags) * weights
-    fits = np.empty((max_lags + 1, 3))
-    fit_each_order(columns @ columns.T, count, fits)
-    deviance = count * np.log(fits[:, 0] / count)
-    lags = int(np.argmin(deviance + np.log(count) * np.arange(max_lags + 1)))
-    return float(fits[lags, 1]), lags, float(deviance[lags])
+    columns = lagged_columns(errors, len(errors) - 1 - count) * weights
+    fits = fit_stack(columns[None])[0]
+    lags = int(order_by_bic(fits, count))
+    return float(fits[lags, T_RATIO]), lags, float(count * np.log(fits[lags, SSR] / count))

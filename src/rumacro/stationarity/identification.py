@@ -14,7 +14,7 @@ import numpy as np
 from numba import njit
 from numpy.lib.stride_tricks import sliding_window_view
 
-from rumacro.errors import InputError
+from rumacro.stationarity.checks import gap_free
 from rumacro.stationarity.critical_values import simulated
 from rumacro.stationarity.dickey_fuller import fit_by_bic
 from rumacro.stationarity.trends import (
@@ -54,6 +54,7 @@ class Identification:
     slope_breaks: bool
     has_trend: bool
     reason: str
+    level_breaks: bool = False
 
 
 @dataclass(frozen=True)
@@ -89,13 +90,7 @@ class Form:
 
 def identify(values: np.ndarray) -> Identification:
     """Classify a gap-free, seasonally adjusted series. In doubt it is difference-stationary."""
-    values = np.asarray(values, dtype=float)
-    if len(values) < MIN_LENGTH or not np.isfinite(values).all():
-        raise InputError(
-            f"Telling the kind of a series takes {MIN_LENGTH} or more values without gaps; "
-            f"this one has {len(values)}, of which {np.sum(~np.isfinite(values))} are missing."
-        )
-    values = without_spikes(values)
+    values = without_spikes(gap_free(values, MIN_LENGTH))
     steps = np.diff(values)
     rounding = 1e-12 * np.abs(values).max()
     if np.ptp(values) <= rounding:
@@ -112,7 +107,8 @@ def identify(values: np.ndarray) -> Identification:
         kind: Kind = "trend_stationary" if has_trend else "stationary"
         return Identification(kind, (), False, has_trend, reason)
     breaks = tuple(date - 1 for date in form.dates)
-    return Identification("segmented_trend", breaks, form.model.slope_breaks, has_trend, reason)
+    slopes, levels = form.model.slope_breaks, form.model.level_breaks
+    return Identification("segmented_trend", breaks, slopes, has_trend, reason, levels)
 
 
 def without_spikes(values: np.ndarray) -> np.ndarray:

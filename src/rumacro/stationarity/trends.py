@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numba import njit
 
+from rumacro.errors import InputError
+
 Dates = tuple[int, ...]
 
 
@@ -17,6 +19,12 @@ class TrendModel:
     level_breaks: bool
     slope_breaks: bool
 
+    def terms(self, breaks: int) -> str:
+        """The model in a few words, for a table of tests."""
+        base = "trend" if self.has_trend else "mean"
+        what = "+".join(["level"] * self.level_breaks + ["slope"] * self.slope_breaks)
+        return f"{base}, {breaks} {what} break{'s' * (breaks > 1)}" if breaks else base
+
     def regressors(self, length: int, dates: Dates = ()) -> np.ndarray:
         time = np.arange(1.0, length + 1)
         columns: list[np.ndarray] = [np.ones(length), time][: 1 + self.has_trend]
@@ -26,6 +34,13 @@ class TrendModel:
             if self.slope_breaks:
                 columns.append(np.maximum(time - date, 0.0))
         return np.array(columns).T
+
+    def regressor_stack(self, length: int, dates: np.ndarray) -> np.ndarray:
+        """The regressors, as rows, for a single break at each of `dates`."""
+        since = np.maximum(np.arange(1.0, length + 1) - dates[:, None], 0.0)
+        rows = [np.broadcast_to(row, since.shape) for row in self.regressors(length).T]
+        rows += [np.sign(since)] * self.level_breaks + [since] * self.slope_breaks
+        return np.stack(rows, axis=1)
 
     def residuals(self, values: np.ndarray, dates: Dates = ()) -> np.ndarray:
         return residuals(values, self.regressors(len(values), dates))
@@ -39,9 +54,25 @@ LEVEL_AND_SLOPE = TrendModel("II", has_trend=True, level_breaks=True, slope_brea
 MODELS = (MEAN_SHIFT, LEVEL_SHIFT, SLOPE_CHANGE, LEVEL_AND_SLOPE)
 
 
+def require_model(test: str, model: TrendModel, *allowed: TrendModel) -> None:
+    if model not in allowed:
+        names = ", ".join(each.name for each in allowed)
+        raise InputError(f"{test} takes the models {names}, not {model.name}.")
+
+
 def residuals(values: np.ndarray, regressors: np.ndarray) -> np.ndarray:
     """OLS residuals of a vector, or of each column of a matrix, on regressors of full rank."""
     return values - regressors @ np.linalg.solve(regressors.T @ regressors, regressors.T @ values)
+
+
+def residual_stack(rows: np.ndarray, regressors: np.ndarray) -> np.ndarray:
+    """OLS residuals of each row, on each of a stack of regressors that are rows too."""
+    return rows - np.linalg.solve(regressors @ regressors.mT, regressors @ rows.mT).mT @ regressors
+
+
+def admissible_dates(length: int, trim: float) -> np.ndarray:
+    # The nudge keeps 0.15 * 200 from rounding down to 29.
+    return np.arange(int(trim * length + 1e-9), int((1 - trim) * length + 1e-9) + 1)
 
 
 def best_dates(values: np.ndarray, model: TrendModel, most: int, shortest: int) -> list[Dates]:
