@@ -46,7 +46,7 @@ def run_scenario(
         try:
             systems[name] = fit_system(snapshot.view_for(name), specification, name)
         except ModelError as error:
-            warnings.append(f"{name} is left out ({error}).")
+            warnings.append(f"{name} is left out ({str(error).removeprefix(f'{name}: ')}).")
             continue
         # Incomes have no forecast of this family, but they are a link in the chain.
         shown += [other for other in systems[name].equations if other not in shown]
