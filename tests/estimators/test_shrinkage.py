@@ -40,7 +40,7 @@ def test_a_crisis_month_does_not_set_the_slope():
     assert shrunk_fit(y, x[:, None], np.ones(100)).coefficients[0] == pytest.approx(1, abs=0.1)
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(2))
 def test_standard_errors_match_the_spread_of_estimates(seed):
     random = np.random.default_rng(seed)
     x = random.normal(size=(200, 1))

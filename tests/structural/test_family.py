@@ -18,6 +18,7 @@ from rumacro.store import Store
 from rumacro.store.observations import read_snapshots
 from rumacro.structural.specification import structural_specification
 from rumacro.structural.system import fit_system
+from rumacro.workdays import calendar_regressors
 from tests.structural import economy as truth
 from tests.structural.economy import (
     EXPORTS,
@@ -66,7 +67,7 @@ def test_december_and_january_are_recovered(view):
     )
 
 
-def test_an_error_shared_with_the_rouble_is_not_taken_for_its_effect(view):
+def test_an_error_shared_with_the_rouble_is_not_taken_for_its_effect():
     table = economy()
     shock = np.random.default_rng(5).normal(0, 0.03, len(table))
     table["usd_rub_eop"] *= np.exp(shock.cumsum())
@@ -130,8 +131,6 @@ def test_drivers_are_what_published_oil_adds(view):
 
 
 def test_the_calendar_part_is_the_effect_of_working_days():
-    from rumacro.workdays import calendar_regressors
-
     table = economy()
     days = pd.Series(calendar_regressors(table.index, MONTH)["working_days"], table.index)
     table[EXPORTS] *= np.exp(0.8 * days)

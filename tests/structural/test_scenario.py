@@ -113,13 +113,20 @@ def test_an_impossible_setting_is_named(snapshot, settings, message):
 def test_the_command_takes_a_level_or_a_file_and_changes_nothing(store, tmp_path):
     stored = store.path.read_bytes()
     path = tmp_path / "нефть.csv"
-    path.write_text("series,period,value\nbrent_usd,2017-03,40.5\n", encoding="utf-8")
+    path.write_bytes("Месяц;Нефть\r\n03.2017;40,5\r\n04.2017;40,5\r\n".encode("cp1251"))
     level, from_file = ask(store, "brent_usd=40,5"), ask(store, f"brent_usd={path}")
     assert (level.exit_code, from_file.exit_code) == (0, 0)
     assert level.stdout == from_file.stdout
     table = pd.read_csv(io.StringIO(level.stdout))
     assert table[table.series == EXPORTS].change_pct.iloc[-1] < -10
     assert store.path.read_bytes() == stored
+
+
+def test_a_file_of_another_input_is_refused(store, tmp_path):
+    path = tmp_path / "rouble.csv"
+    path.write_text("series,period,value\nusd_rub_eop,2017-03,70\n", encoding="utf-8")
+    assert ask(store, f"usd_rub_eop={path}").exit_code == 0
+    assert "has no series brent_usd. It has: usd_rub_eop" in ask(store, f"brent_usd={path}").stderr
 
 
 @pytest.mark.parametrize(

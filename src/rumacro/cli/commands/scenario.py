@@ -75,10 +75,9 @@ def _settings(assignments: tuple[str, ...]) -> "dict[str, Setting]":
 
 
 def _read_path(name: str, file: Path) -> "pd.Series":
-    """The series of that name in the file, or its only one."""
-    import pandas as pd
-
-    from rumacro.readers.document import read_document
+    """The series of that name in the file, or its only one unless that is another input."""
+    from rumacro.readers.document import read_own_series
+    from rumacro.structural.specification import structural_specification
 
     try:
         data = file.read_bytes()
@@ -86,13 +85,12 @@ def _read_path(name: str, file: Path) -> "pd.Series":
         raise InputError(
             f"{name}={file}: this is neither a number nor a readable file ({error.strerror})."
         ) from error
-    table = read_document(data, str(file)).table
-    held = list(table["series"].unique())
+    held = {key.lower(): values for key, values in read_own_series(data, str(file)).items()}
     if name in held:
-        table = table[table["series"] == name]
-    elif len(held) != 1:
+        return held[name]
+    inputs = {
+        series for choices in structural_specification().inputs.values() for series in choices
+    }
+    if len(held) != 1 or inputs & set(held):
         raise InputError(f"{file} has no series {name}. It has: {', '.join(held)}.")
-    periods = pd.PeriodIndex(table["period"], freq=table["frequency"].iloc[0])
-    if periods.has_duplicates:
-        raise InputError(f"{file} has two values of {name} for {periods[periods.duplicated()][0]}.")
-    return pd.Series(table["value"].to_numpy(float), periods)
+    return held.popitem()[1]
