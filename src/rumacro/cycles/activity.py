@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +12,16 @@ from rumacro.cycles.gdfm import COINCIDENT, LAGGING, LEADING, classify
 from rumacro.cycles.indexes import CycleModel
 from rumacro.cycles.leading_index import rebased_level
 from rumacro.cycles.methods import Methods
-from rumacro.cycles.quarterly import GdpForecast
+from rumacro.cycles.quarterly import GdpForecast, mean_forecast
 from rumacro.cycles.turning_points import Turn, date_turns, growth_cycle
 from rumacro.errors import ModelError
 from rumacro.periods import DEFAULT_HORIZON
 from rumacro.timing.view import View
 
-# The headline is the first of these that the data allow: the best on forecast months up to 2014,
-# then the best that needs no panel.
-HEADLINE = ("nowcast", "ar_detrended")
+# The headline is the mean of these, chosen on forecast months up to 2014. The fallback needs no
+# panel.
+COMBINED = ("nowcast", "gdfm_detrended", "diffusion_detrended")
+FALLBACK = "ar_detrended"
 # The least rise or fall, in logs, that makes a phase.
 MIN_SWING = 0.01
 
@@ -57,11 +58,11 @@ def measure_activity(view: View, horizon: int = DEFAULT_HORIZON) -> Activity:
             if not np.isfinite(forecast.log_yoy + forecast.spread).all():
                 raise ModelError("the forecast is not a finite number")
             activity.forecasts[name] = forecast
-    best = next((name for name in HEADLINE if name in activity.forecasts), None)
-    if best is None:
-        activity.failures["combined"] = activity.failures[HEADLINE[-1]]
+    names = [name for name in COMBINED if name in activity.forecasts] or [FALLBACK]
+    if names[0] in activity.forecasts:
+        activity.forecasts["combined"] = mean_forecast({n: activity.forecasts[n] for n in names})
     else:
-        activity.forecasts["combined"] = replace(activity.forecasts[best], label=best)
+        activity.failures["combined"] = activity.failures[FALLBACK]
 
     with _noting(activity.missing, "industry_cycle"):
         cycles, panel = methods.growth_cycles(), methods.model().panel

@@ -26,9 +26,9 @@ class DiffusionIndexes:
     bai_ng: int
 
 
-def diffusion_indexes(monthly: np.ndarray, turmoil: np.ndarray) -> DiffusionIndexes:
-    """The indexes of a full panel. Their weights are found with the turmoil scaled down."""
-    growth, calm = by_quarter(monthly), by_quarter(monthly / turmoil[:, None])
+def diffusion_indexes(monthly: np.ndarray, calm: np.ndarray) -> DiffusionIndexes:
+    """The indexes of a full panel. Their weights come from its `calm` form."""
+    growth, calm = by_quarter(monthly), by_quarter(calm)
     scale = np.maximum(calm.std(axis=0), 1e-9)
     found = principal_components(calm / scale, MAX_FACTORS)
     weights = found.loadings / (found.loadings**2).sum(axis=0)
@@ -133,11 +133,14 @@ def specification_scores(sample: np.ndarray, lags: int, step: int, *, by_trial: 
     """
     rows, width = sample.shape
     trials = np.arange(max(rows - _TRIAL_QUARTERS, (rows + step) // 2), rows)
-    moments = np.cumsum(sample[:, :, None] * sample[:, None, :], axis=0)
+    if by_trial:
+        moments = np.cumsum(sample[:, :, None] * sample[:, None, :], axis=0)
+    else:
+        moments = (sample.T @ sample)[None]
     moments += np.diag(1e-10 * np.diagonal(moments[-1]) + 1e-20)
     scores = []
     for p in range(lags + 1):
-        columns = np.r_[: 1 + p, 1 + lags : width]
+        columns = np.array([*range(1 + p), *range(1 + lags, width)])
         if by_trial:
             root = np.linalg.cholesky(moments[np.ix_(trials - step, columns, columns)])
             scaled = np.linalg.solve(
@@ -146,7 +149,7 @@ def specification_scores(sample: np.ndarray, lags: int, step: int, *, by_trial: 
             forecasts = np.cumsum(scaled[..., 0] * root[:, -1, :-1], axis=1)[:, p:]
             scores.append(np.mean((sample[trials, -1:] - forecasts) ** 2, axis=0))
         else:
-            root = np.linalg.cholesky(moments[-1][np.ix_(columns, columns)])
+            root = np.linalg.cholesky(moments[0, columns][:, columns])
             unexplained = np.cumsum(root[-1, ::-1] ** 2)[::-1][p + 1 :]
             sizes = p + 1 + np.arange(len(unexplained))
             scores.append(np.log(unexplained / rows) + sizes * np.log(rows) / rows)

@@ -111,19 +111,23 @@ class Spectrum:
         angles = np.outer(frequencies, self._lags)
         even = np.tensordot(np.cos(angles), self._covariances, 1)
         odd = np.tensordot(np.sin(angles), self._covariances, 1)
-        return even + even.swapaxes(1, 2) - 1j * (odd - odd.swapaxes(1, 2))
+        density = np.empty(even.shape, complex)
+        np.add(even, even.swapaxes(1, 2), out=density.real)
+        np.subtract(odd.swapaxes(1, 2), odd, out=density.imag)
+        return density
 
     def fit(
         self, columns: Sequence[int] | None = None, factors: int | None = None
     ) -> DynamicFactors:
         """The model of these columns. The number of factors is chosen unless it is given."""
         kept = np.arange(len(self.variances)) if columns is None else np.asarray(columns)
-        values, vectors = self._components(kept, factors)
+        values, vectors = self._components(self.density, kept, factors)
         factors = values.shape[1]
-        projections = vectors @ vectors.conj().swapaxes(1, 2)
         angles = np.outer(np.arange(-self.window, self.window + 1), self.frequencies)
-        matrices = np.tensordot(np.cos(angles) * self.grid_weights, projections.real, 1)
-        matrices -= np.tensordot(np.sin(angles) * self.grid_weights, projections.imag, 1)
+        # The inverse transform of the projections p p*, as one real product over all frequencies.
+        stacked = np.ascontiguousarray(np.hstack(list(vectors)))
+        turned = stacked * np.repeat(np.exp(1j * angles) * self.grid_weights, factors, 1)[:, None]
+        matrices = turned.view(float) @ stacked.view(float).T
         commonality = self.grid_weights @ values.sum(axis=1) / self.variances[kept].sum()
         return DynamicFactors(
             factors, float(commonality), matrices, *self._timing(kept, values[0], vectors[0])
@@ -132,7 +136,7 @@ class Spectrum:
     def select_by_core(self, core: Sequence[int], factors: int | None = None) -> list[int]:
         """The core, and each other variable that raises the core's commonality when added alone."""
         inside = np.asarray(core)
-        values, _ = self._components(inside, factors)
+        values, _ = self._components(self.density, inside, factors)
         threshold = self.grid_weights @ values.sum(axis=1) / self.variances[inside].sum()
         candidates = np.setdiff1d(np.arange(len(self.variances)), inside)
         trials = np.column_stack([np.tile(inside, (len(candidates), 1)), candidates])
@@ -150,8 +154,10 @@ class Spectrum:
         It is taken to first order, as an exact figure would cost a decomposition a variable.
         """
         kept = np.arange(len(self.variances))
+        # Single precision is twice as fast, and ample for a choice.
+        rough = self.density.astype(np.complex64)
         for _ in range(rounds):
-            values, vectors = self._components(kept, None)
+            values, vectors = self._components(rough, kept, None)
             correlation, lead = self._timing(kept, values[0], vectors[0])
             common = np.einsum("s,sq,snq->n", self.grid_weights, values, np.abs(vectors) ** 2)
             total = self.variances[kept]
@@ -165,10 +171,12 @@ class Spectrum:
             kept = kept[~dropped]
         return kept.tolist()
 
-    def _components(self, kept: np.ndarray, factors: int | None) -> tuple[np.ndarray, np.ndarray]:
+    def _components(
+        self, density: np.ndarray, kept: np.ndarray, factors: int | None
+    ) -> tuple[np.ndarray, np.ndarray]:
         """The factors' eigenvalues and eigenvectors at each frequency, the largest first."""
         count = factors or max(min(MAX_FACTORS, len(kept) // 3), 1)
-        pairs = [_largest(matrix[np.ix_(kept, kept)], count) for matrix in self.density]
+        pairs = [_largest(matrix[kept][:, kept], count) for matrix in density]
         values, vectors = (np.array(part) for part in zip(*pairs, strict=True))
         if factors is None:
             shares = self.grid_weights @ values / self.variances[kept].sum()

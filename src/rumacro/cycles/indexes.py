@@ -99,8 +99,9 @@ def cycle_panel(model: FactorModel, gdp_growth: np.ndarray, *, detrended: bool) 
     panel, rows = model.panel, len(gdp_growth)
     drift = local_mean(gdp_growth) if detrended else np.full(rows, gdp_growth.mean())
     others = model.filled - panel.trend if detrended else model.filled
-    data = np.column_stack([gdp_growth - drift, others[:rows]])
-    calm = data / panel.turmoil[:rows, None]
+    excess = gdp_growth - drift
+    data = np.column_stack([excess, others[:rows]])
+    calm = np.column_stack([excess / panel.turmoil[:rows], panel.calm(others[:rows])])
     scale = np.maximum(calm.std(axis=0), 1e-12)
     spectrum = Spectrum((calm - calm.mean(axis=0)) / scale)
     return CyclePanel(("gdp_yoy", *panel.names), data / scale, spectrum, drift, float(scale[0]))

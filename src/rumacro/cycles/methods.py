@@ -149,7 +149,7 @@ class Methods:
                     raise MissingInputError(
                         f"Fewer than {_MIN_CLASS_SIZE} series are {' or '.join(classes)}."
                     )
-            return diffusion_indexes(data, panel.turmoil[: panel.covered])
+            return diffusion_indexes(data, panel.calm(data))
 
         indexes = self.view.memo(("diffusion_indexes", classes, detrended), compute)
         return diffusion_forecast(gdp, self.steps(), indexes, criterion, detrended=detrended)

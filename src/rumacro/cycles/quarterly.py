@@ -1,5 +1,6 @@
 """Quarterly GDP beside the monthly panel, and the way from forecast growth back to y/y."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -123,3 +124,13 @@ def naive_forecast(gdp: Gdp, steps: int) -> GdpForecast:
     origins = np.arange(len(gdp.log_yoy))
     errors = [rows_at(gdp.log_yoy, origins + step) - gdp.log_yoy for step in range(1, steps + 1)]
     return GdpForecast(np.full(steps, gdp.log_yoy[-1]), np.array(errors), "last value")
+
+
+def mean_forecast(forecasts: Mapping[str, GdpForecast]) -> GdpForecast:
+    """The equal-weight mean. Its past errors are the mean of theirs, so they may cancel."""
+    return GdpForecast(
+        np.mean([forecast.log_yoy for forecast in forecasts.values()], axis=0),
+        np.mean([forecast.errors for forecast in forecasts.values()], axis=0),
+        "mean of " + ", ".join(forecasts),
+        dict.fromkeys(forecasts, 1 / len(forecasts)),
+    )

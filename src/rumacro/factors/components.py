@@ -96,8 +96,7 @@ def fit_factor_model(panel: Panel) -> FactorModel:
     """EM up to the ragged edge. Past it, a Kalman filter weighs the few series that are out."""
     covered, cyclical = panel.covered, panel.values - panel.trend
     turmoil = panel.turmoil[:covered, None]
-    # Scaled down, a month such as April 2020 cannot claim a factor of its own.
-    calm = cyclical[:covered] / turmoil
+    calm = panel.calm(cyclical[:covered])
     count = max(min(MAX_FACTORS, len(panel.names) // 4), 1)
     calm_filled = fill_by_em(calm, count)
     found = principal_components(calm_filled, count)
@@ -107,6 +106,7 @@ def fit_factor_model(panel: Panel) -> FactorModel:
     noise = np.maximum(np.nanmean((calm - found.factors @ found.loadings.T) ** 2, axis=0), 0.2)
     factors = np.zeros((len(panel.months), len(transition)))
     factors[:covered] = found.factors * turmoil
+    edge = panel.calm(cyclical) * panel.turmoil[:, None]
     state, variance = found.factors[-1], np.zeros_like(shocks)
     for row in range(covered, len(factors)):
         known = np.isfinite(panel.values[row])
@@ -115,7 +115,7 @@ def fit_factor_model(panel: Panel) -> FactorModel:
         state = transition @ state
         prior = transition @ variance @ transition.T + shocks
         variance = np.linalg.solve(np.eye(len(prior)) + prior @ weighted @ loadings, prior)
-        state = state + variance @ weighted @ (cyclical[row, known] - loadings @ state)
+        state = state + variance @ weighted @ (edge[row, known] - loadings @ state)
         factors[row] = state
 
     common = factors @ found.loadings.T

@@ -54,6 +54,13 @@ class Panel:
         share = np.isfinite(self.values).mean(axis=1)
         return int(np.flatnonzero(share >= min(0.5, share.max()))[-1]) + 1
 
+    def calm(self, data: np.ndarray) -> np.ndarray:
+        """Standardised rows from the first month on, with the turmoil scaled down and cut back.
+
+        Weights are estimated on these, so that April 2020 cannot claim a factor of its own.
+        """
+        return np.clip(data / self.turmoil[: len(data), None], -OUTLIER_LIMIT, OUTLIER_LIMIT)
+
     def column(self, series: str) -> int | None:
         """Where a series is, in whichever of its forms the panel took."""
         wanted = quantity_of(series)
@@ -116,7 +123,9 @@ def standardise(
     turmoil = np.where(is_wide, np.maximum(upper / 1.5, 1), 1)
 
     calm = np.clip(scores / turmoil[:, None], -OUTLIER_LIMIT, OUTLIER_LIMIT)
-    scores = calm * turmoil[:, None]
+    # The limit widens fast: in a lockdown, trade and services really fall by tens of deviations.
+    limit = OUTLIER_LIMIT * turmoil[:, None] ** 2
+    scores = np.clip(scores, -limit, limit)
     mean = np.nanmean(scores, axis=0)
     deviation = np.maximum(np.nanstd(calm, axis=0), 1e-6)
     values = (scores - mean) / deviation

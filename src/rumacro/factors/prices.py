@@ -6,7 +6,7 @@ import numpy as np
 
 from rumacro.errors import MissingInputError
 from rumacro.factors.components import FactorModel, principal_components
-from rumacro.factors.regression import MAX_LAG, Equation, iterate, past
+from rumacro.factors.regression import MAX_LAG, Equation, iterate, past, recency
 from rumacro.factors.smoothing import local_mean, seasonal_part
 from rumacro.robust import robust_scale
 from rumacro.target import Path, Target
@@ -14,7 +14,10 @@ from rumacro.target import Path, Target
 _COMPONENTS = 4
 # Seasons and trend are fitted to the past with hindsight, so real errors are this much larger.
 _HINDSIGHT = 1.2
+# Only this many standard deviations of a jump in prices are taken to carry on.
+_SHOCK = 6
 _ERROR_HALF_LIFE_MONTHS = 36
+_RECENT_HALF_LIFE_MONTHS = 3
 _MIN_ERRORS = 8
 # A past forecast's errors count as at most this many times the usual size.
 _ERROR_LIMIT = 3
@@ -33,7 +36,7 @@ class Recipe:
     @classmethod
     def of(cls, model: FactorModel, *, detrended: bool) -> "Recipe":
         panel = model.panel
-        data = (model.filled - detrended * panel.trend) / panel.turmoil[:, None]
+        data = panel.calm(model.filled - detrended * panel.trend)
         found = principal_components(data[: panel.covered], _COMPONENTS)
         weights = found.loadings / (found.loadings**2).sum(axis=0) / panel.scale[:, None]
         return cls(detrended, panel.names, panel.mean, weights, found.shares[: weights.shape[1]])
@@ -48,7 +51,7 @@ class Recipe:
         trend = panel.trend @ weights + (panel.mean - self.mean[found]) @ on_growth
         trend = trend * (not self.detrended)
         # At full size, a lockdown would come back as a jump in prices exactly one lag later.
-        cycle = (model.filled - panel.trend) @ weights / panel.turmoil[:, None]
+        cycle = panel.calm(model.filled - panel.trend) @ weights
         return trend + cycle, trend, model.loadings.T @ weights
 
 
@@ -60,11 +63,16 @@ def modelled(target: Target, *, adjusted: bool) -> tuple[np.ndarray, np.ndarray]
     if not adjusted:
         return target.published.to_numpy(float), np.zeros(12)
     growth = np.diff(target.level)
-    if len(growth) < 12:
-        raise MissingInputError(f"{target.id} has less than a year of values")
+    if len(growth) < 24:
+        raise MissingInputError(f"{target.id} has less than two years of values")
     seasonal = seasonal_part(growth[:, None])[:, 0]
     trend = local_mean(growth - seasonal)
-    return growth - seasonal - trend, seasonal[-12:] + trend[-1]
+    # A few years of a volatile price show seasons that are not there, so shrink them by the noise.
+    noise = robust_scale(growth - seasonal - trend) ** 2 / (min(len(growth) / 12, 8) - 1)
+    seasonal *= max(1 - noise / max(np.mean(seasonal[-12:] ** 2), 1e-300), 0)
+    excess = growth - seasonal - trend
+    limit = _SHOCK * robust_scale(excess)
+    return np.clip(excess, -limit, limit), seasonal[-12:] + trend[-1]
 
 
 def on_panel_rows(values: np.ndarray, target: Target, model: FactorModel) -> np.ndarray:
@@ -114,10 +122,14 @@ def _component_paths(
 
 
 def _covariance(errors: np.ndarray) -> np.ndarray:
+    """The usual covariance, scaled halfway towards the size of the latest one-step errors."""
+    squares = errors[np.isfinite(errors[:, 0]), 0] ** 2
     errors = errors[np.isfinite(errors).all(axis=1)]
     if len(errors) < _MIN_ERRORS:
         raise MissingInputError(f"too few months to judge a forecast {errors.shape[1]} steps ahead")
-    weights = 0.5 ** (np.arange(len(errors))[::-1] / _ERROR_HALF_LIFE_MONTHS)
+    weights = recency(len(errors), _ERROR_HALF_LIFE_MONTHS)
     limit = _ERROR_LIMIT * robust_scale(errors.ravel()) + 1e-12
     errors = errors * limit / np.maximum(np.sqrt(np.mean(errors**2, axis=1, keepdims=True)), limit)
-    return (errors.T * weights) @ errors / weights.sum()
+    usual = (errors.T * weights) @ errors / weights.sum()
+    lately = np.average(squares, weights=recency(len(squares), _RECENT_HALF_LIFE_MONTHS))
+    return usual * (1 + lately / max(usual[0, 0], 1e-300)) / 2

@@ -12,6 +12,8 @@ MAX_LAG = 12
 _MAX_OWN_LAGS = 3
 _MAX_FACTORS = 4
 _MIN_MONTHS = 24
+# In a shorter sample, one of twelve lags would fit well by chance.
+_MONTHS_TO_SEARCH = 72
 _MONTHS_PER_COEFFICIENT = 8
 _HALF_LIFE_MONTHS = 96
 
@@ -58,7 +60,7 @@ def fit_equation(
     """
     design, target = _complete(specification.columns(past(values), past(factors)), values)
     if robust:
-        coefficients, weights = huber_fit(design, target, _recency(len(target)))
+        coefficients, weights = huber_fit(design, target, recency(len(target)))
     else:
         coefficients, weights = np.linalg.lstsq(design, target)[0], np.ones(len(target))
     residuals = target - design @ coefficients
@@ -81,7 +83,7 @@ def choose_specification(values: np.ndarray, factors: np.ndarray) -> Specificati
     widest = Specification(_MAX_OWN_LAGS, count, tuple(range(1, MAX_LAG + 1)))
     design, target = _complete(widest.columns(past(values), past(factors)), values)
     # Outliers are weighed down once for all, so that no candidate wins by fitting one crisis.
-    _, weights = huber_fit(design[:, :2], target, _recency(len(target)))
+    _, weights = huber_fit(design[:, :2], target, recency(len(target)))
     table = np.column_stack([design, target])
     moments = (table.T * weights) @ table
     moments += np.diag(1e-10 * np.diagonal(moments) + 1e-300)
@@ -97,6 +99,8 @@ def choose_specification(values: np.ndarray, factors: np.ndarray) -> Specificati
         return float(months * np.log(unexplained) + len(columns) * np.log(months))
 
     lag_sets = [*((lag,) for lag in range(1, MAX_LAG + 1)), (1, 2), (1, 2, 3)]
+    if len(target) < _MONTHS_TO_SEARCH:
+        lag_sets = [(1,)]
     grid = product(range(1, _MAX_OWN_LAGS + 1), range(1, count + 1), lag_sets)
     return min((Specification(*choice) for choice in grid), key=bic)
 
@@ -116,8 +120,8 @@ def iterate(equation: Equation, own: np.ndarray, factors: np.ndarray) -> np.ndar
     return forecasts
 
 
-def _recency(rows: int) -> np.ndarray:
-    return 0.5 ** (np.arange(rows)[::-1] / _HALF_LIFE_MONTHS)
+def recency(rows: int, half_life: float = _HALF_LIFE_MONTHS) -> np.ndarray:
+    return 0.5 ** (np.arange(rows)[::-1] / half_life)
 
 
 def _complete(design: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -42,8 +42,8 @@ def add_gdp_rows(rows: ModelRows, snapshot: Snapshot, activity: Activity, horizo
     for name, failure in activity.failures.items():
         rows.add_failure(snapshot, GDP, name, failure)
     for name, forecast in activity.forecasts.items():
-        method = forecast.label if name == "combined" else name
-        inputs = () if method in BENCHMARKS else factor_model(view).panel.names
+        methods = set(forecast.coefficients) if name == "combined" else {name}
+        inputs = () if methods.issubset(BENCHMARKS) else factor_model(view).panel.names
         try:
             rows.add(snapshot, Task.of(view, GDP, horizon), name, _model(forecast, inputs))
         except ModelError as error:
