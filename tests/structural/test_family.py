@@ -75,7 +75,7 @@ def test_an_error_shared_with_the_rouble_is_not_taken_for_its_effect():
     model = fitted(view_of(table), "cpi_mom")[0]
     assert model.diagnostics["estimator"] == "2SLS"
     assert model.diagnostics["first_stage_f"]["usd_rub_eop"] > 5
-    # Least squares gives about 0.19.
+    # Least squares gives 0.20, and the truth is 0.105.
     assert estimates(model)["usd_rub_eop, lags 0-5"].estimate < 0.14
 
 
@@ -200,7 +200,7 @@ def test_a_spike_in_prices_is_not_carried_forward():
     )
     table["cpi_mom"] *= np.exp(inertia[: len(table)])
     table.loc[MONTH - 1, "cpi_mom"] = 108
-    # Taken at face value, the spike would give about 105.7.
+    # Taken at face value, the spike would give 105.1.
     assert fitted(view_of(table), "cpi_mom")[2][:, 0].max() < 102.5
 
 
