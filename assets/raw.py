@@ -10,11 +10,43 @@ import pandas as pd
 from rumacro.assets.common import report
 from rumacro.pipeline.demo_data import demo_documents
 from rumacro.pipeline.documents import SKIPPED, WAITING, Document, read_files
+from rumacro.pipeline.fetching import FETCHED, fetch_provider
 from rumacro.pipeline.ingest import load_waiting, receive
 from rumacro.pipeline.outcomes import refresh_outcomes
+from rumacro.resources.providers import ProvidersResource
 from rumacro.resources.store import RunOptions, StoreResource
 
 INBOX_FOLDER = "inbox"
+
+
+def _provider_asset(provider: str, description: str) -> dg.AssetsDefinition:
+    @dg.asset(name=f"raw_{provider}", description=description, group_name="sources")
+    def raw(
+        context: dg.AssetExecutionContext,
+        store: StoreResource,
+        options: RunOptions,
+        providers: ProvidersResource,
+    ) -> dg.MaterializeResult:
+        home = store.get()
+        if options.offline or home.simulated:
+            return report(store, new=0, note="Nothing is fetched offline, or for the demo.")
+        fetches = fetch_provider(home, providers.client(home.home), provider)
+        # A provider that is down must not stop the other providers' forecasts.
+        gaps = [
+            f"{fetch.source} {fetch.endpoint}: {fetch.reason}" for fetch in fetches if fetch.reason
+        ]
+        for gap in gaps:
+            context.log.warning(gap)
+        table = pd.DataFrame(map(asdict, fetches))[["endpoint", "status", "reason", "url"]]
+        new = sum(fetch.status == FETCHED for fetch in fetches)
+        return report(store, new=new, gaps=len(gaps), fetches=table)
+
+    return raw
+
+
+raw_rosstat = _provider_asset("rosstat", "Rosstat's current workbooks, found on its landing pages.")
+raw_cbr = _provider_asset("cbr", "The Bank of Russia's files and pages, and the ECB's euro rates.")
+raw_imf = _provider_asset("imf", "The IMF's commodity prices; the World Bank's if the IMF fails.")
 
 
 @dg.asset(group_name="sources")
@@ -37,7 +69,7 @@ def raw_files(store: StoreResource, options: RunOptions) -> dg.MaterializeResult
     )
 
 
-@dg.asset(group_name="sources", deps=[raw_files], kinds={"duckdb"})
+@dg.asset(group_name="sources", deps=[raw_rosstat, raw_cbr, raw_imf, raw_files], kinds={"duckdb"})
 def observations(store: StoreResource) -> dg.MaterializeResult:
     """Every edition of every series, append-only."""
     outcomes = load_waiting(store.get())

@@ -6,6 +6,7 @@ import warnings
 import dagster as dg
 
 from rumacro.home import resolve_home
+from rumacro.resources.providers import ProvidersResource
 from rumacro.resources.store import RunOptions, StoreResource
 
 DEMO_VARIABLE = "RUMACRO_DEMO"
@@ -29,6 +30,7 @@ def build_definitions() -> dg.Definitions:
             executor=dg.in_process_executor,
             resources={
                 "store": StoreResource(home=str(resolve_home(demo=demo)), demo=demo),
+                "providers": ProvidersResource(),
                 "options": RunOptions(offline=os.environ.get(OFFLINE_VARIABLE) == "1"),
             },
         )

@@ -1,7 +1,6 @@
 """The first step of `run` and `backfill`: bring the data in, and say what came."""
 
 from collections.abc import Callable, Sequence
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
@@ -44,18 +43,34 @@ def data_options(command: F) -> F:
 def load_data(store: "Store", paths: Sequence[Path], offline: bool) -> None:
     from rumacro.cli.output import note
     from rumacro.orchestration.launch import Options, launch
+    from rumacro.pipeline.documents import SET_ASIDE, SKIPPED, files_in, refusal_of
+    from rumacro.pipeline.ingest import now
+    from rumacro.pipeline.source_status import describe_failures, failed_fetches
 
     if store.demo and paths:
         raise InputError("--demo takes no --from: real and simulated data never share a store.")
     fetch = not (paths or offline or store.demo)
     note("Fetching from the providers..." if fetch else "Loading data...")
-    started = datetime.now(UTC).replace(tzinfo=None)
+    started = now()
     launch("load_data", store, Options(offline=not fetch, import_paths=list(map(str, paths))))
-    unread = "SELECT status, reason FROM documents WHERE received_at >= ? AND status <> 'loaded'"
-    for status, reason in store.frame(f"{unread} ORDER BY name", started).to_numpy():
+    for file in files_in(paths):
+        if refusal := refusal_of(file):
+            note(f"Skipped: {file}: {refusal}")
+    unread = store.frame(
+        "SELECT status, reason FROM documents "
+        "WHERE received_at >= ? AND status IN ? AND fetched_on IS NULL ORDER BY name",
+        *(started, [SKIPPED, SET_ASIDE]),
+    )
+    for status, reason in unread.to_numpy():
         note(f"{status.capitalize()}: {reason}")
+    failures = describe_failures(failed_fetches(store, started))
+    for failure in failures:
+        note(f"Gap at {failure}")
     if store.frame("FROM editions LIMIT 1").empty:
         raise (InputError if paths else RumacroError)(
-            f"The store in {store.home} has no data. Import the providers' files with --from PATH, "
-            "or try the simulated economy with --demo."
+            f"{'Nothing could be fetched. ' if fetch else ''}The store in {store.home} has no "
+            "data. Import the providers' files with --from PATH, or try the simulated economy "
+            "with --demo."
         )
+    if failures:
+        note("Going on with the data that is stored. `rumacro sources` shows how far it reaches.")

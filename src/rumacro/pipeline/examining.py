@@ -42,6 +42,9 @@ def examine(
         reading = read_document(document.data, document.name)
         verdict.source, verdict.layout = reading.source, reading.layout
         verdict.notes = list(reading.notes)
+        if document.fetched_on and reading.source == "file":
+            # The reader of users' own tables would take its headings for new series.
+            raise NotDataError("its layout has changed to one that rumacro does not read.")
         if document.fetched_on and reading.table.empty:
             raise NotDataError(" ".join(["the reply has no figures.", *reading.notes]))
         if dated or not document.fetched_on:

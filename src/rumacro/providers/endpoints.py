@@ -1,0 +1,155 @@
+"""Where each document lives. docs/sources.md says what is known of each address."""
+
+from dataclasses import dataclass
+from datetime import date
+from fnmatch import fnmatchcase
+from typing import Literal
+
+SITES = {
+    "rosstat": "https://rosstat.gov.ru",
+    "cbr": "https://www.cbr.ru",
+    "ecb": "https://www.ecb.europa.eu",
+    "imf_api": "https://api.imf.org",
+    "imf": "https://www.imf.org",
+    "worldbank": "https://www.worldbank.org",
+    "worldbank_files": "https://thedocs.worldbank.org",
+    "certificates": "https://gu-st.ru",
+}
+# The asset that fetches each source.
+PROVIDERS = {"rosstat": ("rosstat",), "cbr": ("cbr", "ecb"), "imf": ("imf", "worldbank")}
+
+
+@dataclass(frozen=True)
+class Endpoint:
+    """One document.
+
+    `path` is the document's own, or, with `link`, that of the page that links to it. It may hold
+    `{today:...}`. `link` is a pattern for the file's name: see `links.find_link`. `gives` has the
+    ids, or shell patterns, of the indicators in it. An endpoint with `instead_of` is fetched only
+    if that one, and its earlier substitutes, gave too little.
+    """
+
+    name: str
+    site: str
+    path: str
+    gives: tuple[str, ...] = ()
+    link: str = ""
+    form: Literal["workbook", "zip", "xml", "json", "page"] = "workbook"
+    instead_of: str = ""
+    slow: bool = False
+
+    @property
+    def source(self) -> str:
+        return self.site.partition("_")[0]
+
+    def path_on(self, today: date) -> str:
+        return self.path.format(today=today)
+
+    def holds(self, series: str) -> bool:
+        return any(fnmatchcase(series, pattern) for pattern in self.gives)
+
+
+_MONTH = r"(?P<part>\d\d)_(?P<year>\d{4})"
+_ANY_MONTH = rf"(_?{_MONTH})?"
+_PRICES, _INDUSTRY = "/statistics/price", "/enterprise_industrial"
+_IN_KEP = (
+    *(f"ipi_{name}_yoy" for name in ("total", "mining", "manufacturing", "utilities")),
+    *(f"ppi_{name}_mom" for name in ("total", "mining", "manufacturing", "utilities")),
+    *("retail_*", "food_basket_rub", "real_*", "*employed_mln", "cpi_mom", "freight_tariff_mom"),
+)
+_RATES = "/scripts/XML_dynamic.asp?date_req1=01/01/1998&date_req2={today:%d/%m/%Y}&VAL_NM_RQ="
+_BASE = "/hd_base/mb_nd/mb_nd_month/"
+_FILES = "/vfs/statistics/credit_statistics"
+_COMMODITIES = ("brent_usd", "aluminium_usd", "gold_usd", "copper_usd", "nickel_usd")
+_PCPS_KEY = "G001.POILBRE+PALUM+PGOLD+PCOPP+PNICK.USD.M"
+
+
+def _range(start: str) -> str:
+    """The query of the Bank's database pages, which give only the last year without one."""
+    form = "%d.%m.%Y" if start.count(".") == 2 else "%m.%Y"
+    return f"?UniDbQuery.Posted=True&UniDbQuery.From={start}&UniDbQuery.To={{today:{form}}}"
+
+
+ENDPOINTS = (
+    Endpoint("kep", "rosstat", "/compendium/document/50802", _IN_KEP, f"ind_{_MONTH}"),
+    Endpoint("cpi", "rosstat", _PRICES, ("cpi_mom",), f"ipc_mes{_ANY_MONTH}"),
+    Endpoint("ppi", "rosstat", _PRICES, ("ppi_*",), f"proizvoditeli_ind_ved{_ANY_MONTH}"),
+    Endpoint("freight", "rosstat", _PRICES, ("freight_tariff_*",), f"gruzovie_ind{_ANY_MONTH}"),
+    # The newer base comes first, so that the older one is seen to be older even if it has no date.
+    Endpoint("production", "rosstat", _INDUSTRY, ("ipi_*",), f"ind_baza_2023{_ANY_MONTH}"),
+    Endpoint("production_2018", "rosstat", _INDUSTRY, ("ipi_*",), f"ind_baza_2018{_ANY_MONTH}"),
+    Endpoint("labour", "rosstat", "/labour_force", ("*employed_mln",), "trud_?1_15_s"),
+    Endpoint("wages", "rosstat", "/labor_market_employment_salaries", link=f"tab1_zpl{_ANY_MONTH}"),
+    Endpoint(
+        "incomes",
+        "rosstat",
+        "/folder/13397",
+        ("real_*income_*",),
+        r"urov_12kv_(?P<part>[1-4])_?kv_?(?P<year>\d{4})",
+    ),
+    Endpoint("usd", "cbr", f"{_RATES}R01235", ("usd_rub_eop",), form="xml"),
+    Endpoint("eur", "cbr", f"{_RATES}R01239", form="xml"),
+    Endpoint("trade", "cbr", f"{_FILES}/trade/trade.xls", ("exports_*", "imports_*")),
+    Endpoint("money", "cbr", f"{_FILES}/monetary_agg.xlsx", ("m2_bln_rub",)),
+    Endpoint(
+        "reserves",
+        "cbr",
+        "/hd_base/mrrf/mrrf_m/" + _range("01.1998"),
+        ("reserves_bln_usd",),
+        form="page",
+    ),
+    # Other clients disagree on the form of this page's dates.
+    Endpoint("base", "cbr", _BASE + _range("01.2002"), ("monetary_base_bln_rub",), form="page"),
+    Endpoint(
+        "base_by_day",
+        "cbr",
+        _BASE + _range("01.01.2002"),
+        ("monetary_base_bln_rub",),
+        form="page",
+        instead_of="base",
+    ),
+    Endpoint("real_rate", "cbr", f"{_FILES}/ex_rate_ind/exchange_rate.xlsx"),
+    Endpoint("key_rate", "cbr", "/hd_base/KeyRate/" + _range("17.09.2013"), form="page"),
+    Endpoint(
+        "interbank",
+        "cbr",
+        "/hd_base/mkr/mkr_monthes/"
+        + _range("08.2000")
+        + "&UniDbQuery.st=SF&UniDbQuery.Currency=1&UniDbQuery.sk=Dd1_",
+        form="page",
+    ),
+    Endpoint("survey", "cbr", "/Content/Document/File/135603/mp_survey_data.xlsx"),
+    Endpoint("euro", "ecb", "/stats/eurofxref/eurofxref-hist.zip", ("eur_usd_eop",), form="zip"),
+    Endpoint(
+        "pcps",
+        "imf_api",
+        f"/external/sdmx/3.0/data/dataflow/IMF.RES/PCPS/+/{_PCPS_KEY}",
+        _COMMODITIES,
+        form="json",
+        slow=True,
+    ),
+    Endpoint(
+        "pcps_xml",
+        "imf_api",
+        f"/external/sdmx/2.1/data/IMF.RES,PCPS/{_PCPS_KEY}?startPeriod=1990-01",
+        _COMMODITIES,
+        form="xml",
+        instead_of="pcps",
+        slow=True,
+    ),
+    Endpoint(
+        "pcps_workbook",
+        "imf",
+        "/-/media/files/research/commodityprices/monthly/external-data.xlsx",
+        _COMMODITIES,
+        instead_of="pcps",
+    ),
+    Endpoint(
+        "pink_sheet",
+        "worldbank",
+        "/en/research/commodity-markets",
+        _COMMODITIES,
+        "cmo_historical_data_monthly",
+        instead_of="pcps",
+    ),
+)

@@ -1,0 +1,226 @@
+"""Retries, limits, redirects, proxies and trust, against loopback servers."""
+
+import hashlib
+import ssl
+from datetime import UTC, date, datetime, timedelta
+from email.utils import format_datetime
+
+import pytest
+import trustme
+
+from rumacro.errors import InputError
+from rumacro.providers import client as client_module
+from rumacro.providers import trust
+from rumacro.providers.client import FetchError
+from rumacro.providers.links import find_link
+from rumacro.providers.settings import load_settings
+from rumacro.readers import limits
+from tests.providers.server import BY_NAME, Answer, Server, landing_page
+
+
+@pytest.fixture
+def get(server, connect):
+    def get(answer):
+        server.routes["/cbr/file"] = answer
+        with connect() as client:
+            return client.get(f"{server.url}/cbr/file").data
+
+    return get
+
+
+@pytest.fixture
+def pauses(monkeypatch):
+    slept = []
+    monkeypatch.setattr(client_module, "PAUSES", (1.0, 3.0))
+    monkeypatch.setattr(client_module.time, "sleep", slept.append)
+    return slept
+
+
+def test_a_busy_server_and_a_cut_off_download_are_retried_with_growing_pauses(get, pauses):
+    assert get([Answer(status=503), Answer(b"whole", manner="cut"), b"whole"]) == b"whole"
+    assert pauses == [1.0, 3.0]
+
+
+def test_retry_after_is_obeyed_in_both_forms(get, pauses):
+    later = format_datetime(datetime.now(UTC) + timedelta(seconds=50), usegmt=True)
+    busy = [Answer(status=429, headers={"Retry-After": wait}) for wait in ("7", later)]
+    assert get([*busy, b"data"]) == b"data"
+    assert pauses[0] == 7
+    assert 20 < pauses[1] <= 50
+
+
+@pytest.mark.parametrize(
+    ("answer", "reason", "requests"),
+    [
+        (Answer(b"no", 403), "HTTP 403", 1),
+        (Answer(status=204), "HTTP 204", 1),
+        (Answer(status=429), "HTTP 429", 3),
+        (Answer(status=429, headers={"Retry-After": "3600"}), "in 3600 seconds", 1),
+        (Answer(b"whole", manner="cut"), "cut off", 3),
+        (Answer(status=302, headers={"Location": "/cbr/file"}), "redirects more than", 6),
+        (Answer(b"x" * 2000), "larger than the limit", 1),
+        (Answer(b"x" * 2000, headers={"Content-Length": None}), "larger than the limit", 1),
+    ],
+)
+def test_a_failure_names_its_cause(get, server, monkeypatch, answer, reason, requests):
+    monkeypatch.setattr(limits, "MAX_BYTES", 1000)
+    with pytest.raises(FetchError, match=reason):
+        get(answer)
+    assert len(server.asked("/cbr/file")) == requests
+
+
+def test_a_redirect_is_followed_with_its_cookie(get, server):
+    server.routes["/cbr/moved"] = b"data"
+    assert get(Answer(status=302, headers={"Location": "moved", "Set-Cookie": "seen=1"})) == b"data"
+    assert server.asked("/cbr/moved")[0]["Cookie"] == "seen=1"
+
+
+def test_a_reply_that_never_ends_meets_the_time_limit(get, monkeypatch):
+    monkeypatch.setenv("RUMACRO_TIME_LIMIT", "1")
+    with pytest.raises(FetchError, match="time limit of 1 seconds"):
+        get(Answer(headers={"Content-Length": None}, manner="trickle"))
+
+
+def test_a_site_that_hangs_is_given_up_and_the_others_are_not(server, connect, monkeypatch):
+    monkeypatch.setenv("RUMACRO_TIMEOUT", "1")
+    server.routes |= {"/cbr/file": Answer(manner="hang"), "/ecb/file": b"data"}
+    with connect() as client:
+        for _ in range(4):
+            with pytest.raises(FetchError, match="no answer in 1 seconds"):
+                client.get(f"{server.url}/cbr/file")
+        assert client.get(f"{server.url}/ecb/file").data == b"data"
+    assert len(server.asked("/cbr/file")) == 2
+
+
+def test_a_refused_connection_is_named(server, connect, closed_port, monkeypatch):
+    monkeypatch.setenv("RUMACRO_CBR_URL", closed_port)
+    with connect() as client, pytest.raises(FetchError, match=r"connection failed .*refused"):
+        client.get(f"{closed_port}/file")
+
+
+@pytest.mark.parametrize("variable", ["RUMACRO_PROXY", "http_proxy"])
+def test_requests_go_through_a_proxy(connect, closed_port, monkeypatch, variable):
+    with Server() as proxy:
+        monkeypatch.setenv("no_proxy", "")
+        monkeypatch.setenv(variable, proxy.url.replace("//", "//user:secret@"))
+        proxy.routes["/cbr/file"] = b"data"
+        with connect() as client:
+            assert client.get(f"{closed_port}/cbr/file").data == b"data"
+        assert proxy.asked(f"{closed_port}/cbr/file")[0]["Proxy-Authorization"]
+
+
+def test_the_environment_overrides_the_settings_file(tmp_path, monkeypatch, closed_port):
+    monkeypatch.delenv("RUMACRO_BASE_URL")
+    (tmp_path / "settings.toml").write_text(
+        f'[providers]\nbase_url = "{closed_port}/all/"\ncbr_url = "{closed_port}/bank"\n'
+        f'ecb_url = "{closed_port}/file"\ntimeout = 5\n'
+    )
+    monkeypatch.setenv("RUMACRO_ECB_URL", f"{closed_port}/variable")
+    settings = load_settings(tmp_path)
+    paths = {site: url.removeprefix(closed_port) for site, url in settings.sites.items()}
+    assert [paths[site] for site in ("certificates", "cbr", "ecb")] == [
+        "/all/certificates",
+        "/bank",
+        "/variable",
+    ]
+    assert settings.timeout == 5
+    assert settings.follow("rosstat", "/a/b", "https://www.rosstat.gov.ru/c.xlsx").endswith(
+        "/all/rosstat/c.xlsx"
+    )
+    assert settings.follow("rosstat", "/a/b", "http://127.0.0.1:1/c.xlsx") is None
+
+
+@pytest.mark.parametrize(
+    ("line", "reason"),
+    [
+        ("verify = false", "unknown key 'verify'"),
+        ('cbr_url = "127.0.0.1"', "cbr_url must be an address"),
+        ('cbr_url = "http://me:secret@127.0.0.1"', "no password"),
+        ('timeout = "soon"', "must be a number of seconds"),
+    ],
+)
+def test_a_wrong_setting_is_named(tmp_path, line, reason):
+    (tmp_path / "settings.toml").write_text(f"[providers]\n{line}\n")
+    with pytest.raises(InputError, match=reason):
+        load_settings(tmp_path)
+
+
+OLD, NEW = date(2026, 3, 1), date(2026, 10, 9)
+
+
+@pytest.mark.parametrize(
+    ("endpoint", "wanted", "others"),
+    [
+        ("cpi", "ipc_mes_01-2026.xlsx", ["ipc_mes_12-2025.xlsx", "ipc_mes_reg_09-2026.xlsx"]),
+        ("cpi", "IPC-mes 09_2026.XLSX", ["ipc_mes_08-2026.xlsx"]),
+        ("cpi", "Ipc_mes_09-2026.xlsx", ["ipc_mes_09-2026.xlsx"]),
+        ("freight", "Gruzovie_ind_08-2026.xlsx", ["Gruzovie_ind_3kv-2026.xlsx"]),
+        ("kep", "ind_07-2026.xlsx", ["mu_ind_08-2026.xlsx", "Zerno_Ind_08-2026.xlsx"]),
+        ("production", "ind_baza_2023.xlsx", ["ind_baza_2023_01-2026.xlsx", "ind_baza_2018.xlsx"]),
+        ("labour", "trud-1_15-s.xlsx", ["Trud-3_15-s.xlsx", "Trud_1_15-72.xlsx"]),
+        ("wages", "tab1_zpl%2007-2026.xlsx?v=2", ["tab2-zpl_08-2026.xlsx"]),
+        ("incomes", "urov_12kv_1kv2026.xlsx", ["urov_12kv_4kv-2025.xlsx"]),
+    ],
+)
+def test_the_latest_link_is_found_however_it_is_spelled(endpoint, wanted, others):
+    links = [*((f"/m/{name}", OLD) for name in others), (f"/m/{wanted}", NEW)]
+    for listed in (links, links[::-1]):
+        link = find_link(landing_page(listed), BY_NAME[endpoint].link)
+        assert (link.href, link.stated) == (f"/m/{wanted}", NEW)
+
+
+@pytest.fixture
+def authority(server, monkeypatch):
+    """An authority of our own is pinned, and its certificates are there to download."""
+    root = trustme.CA()
+    intermediate = root.create_child_ca()
+    pems = [ca.cert_pem.bytes() for ca in (root, intermediate)]
+    hashes = [hashlib.sha256(ssl.PEM_cert_to_DER_cert(pem.decode())).hexdigest() for pem in pems]
+    monkeypatch.setattr(trust, "PINNED", hashes)
+    for path, pem in zip(trust.DOWNLOADS, pems, strict=True):
+        server.routes[f"/certificates{path}"] = pem.replace(b"\n", b"\r\n")
+    return intermediate
+
+
+def signed_by(ca, name="127.0.0.1"):
+    """A site that, like Rosstat's, sends its own certificate without the intermediate."""
+    leaf = ca.issue_cert(name)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    with trustme.Blob(
+        leaf.private_key_pem.bytes() + leaf.cert_chain_pems[0].bytes()
+    ).tempfile() as file:
+        context.load_cert_chain(file)
+    site = Server(context)
+    site.routes["/file"] = b"data"
+    return site
+
+
+def test_the_pinned_authority_is_trusted_for_rosstat_alone(authority, server, connect, monkeypatch):
+    with signed_by(authority) as rosstat, signed_by(authority) as bank:
+        monkeypatch.setenv("RUMACRO_ROSSTAT_URL", rosstat.url)
+        monkeypatch.setenv("RUMACRO_CBR_URL", bank.url)
+        for path, target in (("/away", bank.url), ("/plain", server.url)):
+            rosstat.routes[path] = Answer(status=302, headers={"Location": f"{target}/file"})
+        for _ in range(2):
+            with connect() as client:
+                assert client.get(f"{rosstat.url}/file").data == b"data"
+                with pytest.raises(FetchError, match="without TLS"):
+                    client.get(f"{rosstat.url}/plain")
+                for url in (f"{bank.url}/file", f"{rosstat.url}/away"):
+                    with pytest.raises(FetchError, match="certificate is not trusted"):
+                        client.get(url)
+        assert bank.requests == []
+    assert len(server.asked("/certificates")) == 2
+
+
+@pytest.mark.parametrize("trick", ["replaced", "appended", "another name"])
+def test_only_the_pinned_certificates_count(authority, server, connect, monkeypatch, trick):
+    other, route = trustme.CA(), f"/certificates{trust.DOWNLOADS[0]}"
+    server.routes[route] = server.routes[route] * (trick != "replaced") + other.cert_pem.bytes()
+    site = signed_by(authority, "other.example") if trick == "another name" else signed_by(other)
+    with site:
+        monkeypatch.setenv("RUMACRO_ROSSTAT_URL", site.url)
+        reason = "pinned hash" if trick == "replaced" else "not trusted"
+        with connect() as client, pytest.raises(FetchError, match=reason):
+            client.get(f"{site.url}/file")
+        assert site.requests == []

@@ -1,0 +1,253 @@
+"""From a site to the store: faults, dates, conditional requests and substitutes."""
+
+from datetime import date
+
+import pytest
+
+from rumacro import periods
+from rumacro.pipeline import fetching
+from rumacro.pipeline.ingest import load_waiting
+from rumacro.pipeline.source_status import failed_fetches
+from tests.ingest.support import latest, load, monthly, printed, rumacro, tidy
+from tests.providers.conftest import TODAY
+from tests.providers.server import BY_NAME, Answer
+from tests.readers import builders_markets as markets
+from tests.readers import builders_rosstat as rosstat
+from tests.readers.workbooks import xlsx
+
+DENIED = "<html><head><title>Ошибка 403</title></head>Доступ запрещен</html>".encode()
+
+
+@pytest.fixture
+def fetch(store, server, connect, monkeypatch):
+    """Fetch some endpoints as a run does, and return the reason for each that failed."""
+
+    def fetch(provider, *names, on=TODAY):
+        monkeypatch.setattr(periods, "today", lambda: on)
+        if names:
+            monkeypatch.setattr(fetching, "ENDPOINTS", [BY_NAME[name] for name in names])
+        with connect() as client:
+            fetching.fetch_provider(store, client, provider)
+        load_waiting(store)
+        return dict(failed_fetches(store)[["endpoint", "reason"]].to_numpy())
+
+    return fetch
+
+
+def cpi(values, last="2026-08", updated=None):
+    return rosstat.cpi({"cpi_mom": monthly([100.0] * 24 + values, last)}, updated)
+
+
+def reserves(values, last="2026-08"):
+    return markets.reserves({"reserves_bln_usd": monthly(values, last)})
+
+
+def dates(store):
+    return store.frame("FROM documents ORDER BY received_at")["published"].dt.date.tolist()
+
+
+def test_each_fault_is_named_and_the_last_good_data_stays(fetch, server, store):
+    server.publish("cpi", cpi([100.1], "2026-07"), "ipc_mes_07-2026.xlsx")
+    assert fetch("rosstat", "cpi") == {}
+    good = cpi([100.1, 100.2])
+    unsized = {"Content-Length": None}
+    strange = xlsx(
+        {"Лист1": [["Месяц", "Индекс"], *([f"2026-0{m}", 100 + m] for m in range(1, 9))]}
+    )
+    for answer, reason in (
+        (DENIED, "a web page ('Ошибка 403') came in place of the data"),
+        (Answer(DENIED, 403), "HTTP 403"),
+        (Answer(status=429), "HTTP 429"),
+        (b"", "the reply is empty"),
+        (Answer(good, manner="cut"), "the download was cut off"),
+        (Answer(good, headers=unsized, manner="cut"), "set aside: the workbook or zip file is cut"),
+        (cpi([100.1, 1002]), "set aside: cpi_mom for 2026-08 is 1002"),
+        (strange, "skipped: its layout has changed"),
+    ):
+        server.publish("cpi", answer, "ipc_mes_08-2026.xlsx")
+        assert reason in fetch("rosstat")["cpi"]
+    server.publish("cpi", good, "potreb_ceny.xlsx")
+    assert "no link to a workbook named ipc_mes" in fetch("rosstat")["cpi"]
+    assert len(store.frame("FROM editions")) == 1
+
+    row = (
+        printed(rumacro(store.home, "sources", "--format", "csv"))
+        .set_index("series")
+        .loc["cpi_mom"]
+    )
+    assert row[["source", "last_period", "status"]].tolist() == ["rosstat", "2026-07", "ok"]
+    assert "rosstat (cpi): the page 'Росстат' has no link" in row["reason"]
+    server.publish("cpi", good, "IPC-mes-08-2026.xlsx")
+    assert fetch("rosstat") == {}
+    assert latest(store, "cpi_mom")[-2:] == [100.1, 100.2]
+    assert server.asked("IPC-mes")[0]["Referer"].endswith("/statistics/price")
+
+
+def test_an_empty_reply_with_status_200_is_a_gap(fetch, server):
+    server.publish("usd", markets.daily_rates([]))
+    assert "the reply has no figures" in fetch("cbr", "usd")["usd"]
+
+
+def test_a_table_that_vanishes_from_a_workbook_is_named(fetch, server):
+    series = {name: monthly([100.0] * 30, "2026-07") for name in ("retail_yoy", "real_wage_yoy")}
+    server.publish("kep", rosstat.kep_2026(series), "ind_06-2026.xlsx")
+    assert fetch("rosstat", "kep") == {}
+    del series["retail_yoy"]
+    server.publish("kep", rosstat.kep_2026(series), "ind_07-2026.xlsx")
+    assert fetch("rosstat") == {"kep": "it no longer has retail_yoy"}
+
+
+@pytest.mark.parametrize(
+    ("on_page", "in_file", "expected"),
+    [
+        (date(2026, 9, 11), date(2026, 9, 10), date(2026, 9, 11)),
+        (None, date(2026, 9, 10), date(2026, 9, 10)),
+        (date(2025, 1, 15), date(2026, 9, 10), date(2026, 9, 10)),
+        (date(2027, 9, 11), None, TODAY),
+        (None, None, TODAY),
+    ],
+)
+def test_the_date_is_the_stated_one_if_that_can_be_true(
+    fetch, server, store, on_page, in_file, expected
+):
+    server.publish("cpi", cpi([100.1], updated=in_file), "ipc_mes_08-2026.xlsx", on_page)
+    assert fetch("rosstat", "cpi") == {}
+    assert dates(store) == [expected]
+
+
+@pytest.mark.parametrize("stated", [None, TODAY, date(2026, 8, 12)])
+def test_an_old_edition_served_again_hides_nothing(fetch, server, store, stated):
+    server.publish("cpi", cpi([100.5, 100.6]), "ipc_mes_08-2026.xlsx")
+    fetch("rosstat", "cpi", on=date(2026, 9, 15))
+    server.publish("cpi", cpi([100.1], "2026-07"), "ipc_mes_07-2026.xlsx", stated)
+    fetch("rosstat")
+    assert latest(store, "cpi_mom")[-2:] == [100.5, 100.6]
+    assert dates(store)[1] == min(stated or TODAY, date(2026, 9, 14))
+
+
+def test_an_old_edition_does_not_hide_an_undated_file_either(fetch, server, store):
+    load(store, reserves([601, 602]))
+    server.publish("reserves", reserves([590], "2026-07"))
+    fetch("cbr", "reserves")
+    assert latest(store, "reserves_bln_usd") == [601, 602]
+
+
+def test_an_old_copy_that_lacks_only_a_revision_is_known_by_its_age(fetch, server, store):
+    for day, modified, value in ((20, 18, 602), (30, 8, 590)):
+        headers = {"Last-Modified": f"Tue, {modified} Sep 2026 10:00:00 GMT"}
+        server.publish("reserves", Answer(reserves([value]), headers=headers))
+        fetch("cbr", "reserves", on=date(2026, 9, day))
+    assert latest(store, "reserves_bln_usd") == [602]
+    assert server.asked("mrrf_m")[1]["If-Modified-Since"] == "Tue, 18 Sep 2026 10:00:00 GMT"
+
+
+def test_the_new_base_year_wins_though_both_files_come_undated(fetch, server, store):
+    for name, build, value in (
+        ("production", rosstat.production_base_2023, 103.0),
+        ("production_2018", rosstat.production_base_2018, 101.0),
+    ):
+        file = f"ind_baza_{build.__name__[-4:]}.xlsx"
+        server.publish(name, build({"ipi_total_yoy": monthly([value] * 48, "2026-08")}), file)
+    assert fetch("rosstat", "production", "production_2018") == {}
+    assert dates(store) == [TODAY, date(2026, 9, 29)]
+    assert latest(store, "ipi_total_yoy") == [101.0] * 4 + [103.0] * 44
+
+
+def test_only_a_document_in_use_is_asked_for_conditionally(fetch, server, store):
+    server.publish("reserves", Answer(reserves([6000, 6100]), headers={"ETag": '"1"'}))
+    assert "outside its bounds" in fetch("cbr", "reserves", on=date(2026, 9, 8))["reserves"]
+    (store.home / "settings.toml").write_text("[indicators.reserves_bln_usd]\nbounds = [5, 9000]\n")
+    for _ in range(3):
+        assert fetch("cbr") == {}
+    assert [headers["If-None-Match"] for headers in server.asked("mrrf_m")] == [
+        None,
+        None,
+        '"1"',
+        '"1"',
+    ]
+    assert store.frame("FROM fetches")["status"].tolist()[1:] == [
+        "fetched",
+        "unchanged",
+        "unchanged",
+    ]
+    assert (latest(store, "reserves_bln_usd"), dates(store)) == ([6000, 6100], [date(2026, 9, 8)])
+
+
+def prices(last="2026-08", brent=70.0):
+    levels = dict.fromkeys(markets.COMMODITIES, 3000.0) | {"brent_usd": brent}
+    return {name: monthly([level] * 60, last) for name, level in levels.items()}
+
+
+@pytest.mark.parametrize(
+    ("answer", "reason"),
+    [
+        (Answer(status=503), "HTTP 503"),
+        (b"<html><title>Request Rejected</title></html>", "'Request Rejected'"),
+        (markets.imf_json({}), "reply is empty"),
+        (markets.imf_json(prices(brent=7000.0)), "outside its bounds"),
+        (markets.imf_json(prices("2026-03")), "only to 2026-03"),
+        (markets.imf_json({"brent_usd": prices()["brent_usd"]}), "lacks aluminium_usd"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_the_world_bank_stands_in_when_the_imf_fails(fetch, server, store, answer, reason):
+    server.publish("pcps", answer)
+    sheet = markets.pink_sheet(prices(brent=71.0), date(2026, 9, 2))
+    server.publish("pink_sheet", sheet, "CMO-Historical-Data-Monthly.xlsx")
+    failed = fetch("imf")
+    assert list(failed) == ["pcps", "pcps_xml", "pcps_workbook"]
+    assert reason in failed["pcps"]
+    status = printed(rumacro(store.home, "sources", "--format", "csv")).set_index("series")
+    assert status.loc["gold_usd", ["source", "last_period"]].tolist() == ["worldbank", "2026-08"]
+
+
+def test_the_world_bank_is_left_alone_while_the_imf_answers(fetch, server, store):
+    server.publish("pcps", Answer(markets.imf_json(prices()), headers={"ETag": "a"}))
+    assert fetch("imf") == fetch("imf") == {}
+    assert set(store.frame("FROM fetches")["endpoint"]) == {"pcps"}
+    assert not server.asked("PCPS")[0]["User-Agent"].startswith("Mozilla")
+
+
+def test_the_narrow_base_is_asked_for_in_the_other_form_if_one_row_comes(fetch, server, store):
+    base = monthly(range(18000, 18060), "2026-08")
+    server.publish("base", markets.narrow_base({"monetary_base_bln_rub": base.tail(1)}))
+    server.publish("base_by_day", markets.narrow_base({"monetary_base_bln_rub": base}))
+    assert "only from 2026-08" in fetch("cbr", "base", "base_by_day")["base"]
+    assert latest(store, "monetary_base_bln_rub") == base.tolist()
+
+
+def test_check_says_what_failed_and_stores_nothing(server, store, monkeypatch):
+    server.publish("cpi", cpi([100.1]), "ipc_mes_08-2026.xlsx")
+    server.publish("reserves", DENIED)
+    result = rumacro(store.home, "sources", "--check", "--format", "csv")
+    table = printed(result).set_index("endpoint")
+    assert (result.exit_code, list(table.index), store.home.exists()) == (1, list(BY_NAME), False)
+    assert table.loc["cpi", ["status", "last_period"]].tolist() == ["ok", "2026-08"]
+    assert "access denied" in table.loc["reserves", "reason"]
+    assert table.loc["trade", "reason"] == "HTTP 404 Not Found"
+    monkeypatch.setattr(fetching, "ENDPOINTS", [BY_NAME["cpi"]])
+    assert rumacro(store.home, "sources", "--check").exit_code == 0
+
+
+def test_sources_works_on_an_empty_home(store):
+    table = printed(rumacro(store.home, "sources", "--format", "json"))
+    assert (len(table), set(table["status"]), store.home.exists()) == (55, {"missing"}, False)
+    assert table["reason"].str.contains("file of your own").sum() == 8
+    assert "SIMULATED" in rumacro(store.home, "sources", "--demo").stdout
+
+
+def test_sources_says_why_an_indicator_is_stale(store):
+    incomes = {"real_income_yoy": monthly([101], "2013-12")}
+    incomes["real_income_quarterly_yoy"] = monthly([102], "2026Q2", "Q")
+    load(store, tidy(m2_bln_rub=monthly([9e4], "2026-01"), **incomes))
+    load(store, tidy(m2_bln_rub=monthly([9e7], "2026-08")), "money.csv")
+    table = printed(rumacro(store.home, "sources", "--format", "csv")).set_index("series")
+    assert table.loc["real_income_quarterly_yoy", ["last_period", "status"]].tolist() == [
+        "2026-Q2",
+        "ok",
+    ]
+    assert (len(table), table.loc["m2_bln_rub", "status"]) == (55, "stale")
+    reason = table.loc["m2_bln_rub", "reason"]
+    assert reason.startswith("2026-02 was due by the end of 2026-03; set aside on")
+    assert "money.csv: m2_bln_rub for 2026-08 is 90000000" in reason
+    assert table["reason"].str.contains("suspended").sum() == 2
