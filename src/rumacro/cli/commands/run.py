@@ -38,8 +38,11 @@ def command(
     from rumacro.orchestration.backfill import backfill
     from rumacro.orchestration.launch import Options, launch
     from rumacro.periods import FIRST_MONTH, current_month
+    from rumacro.pipeline.bulletin import folder_of
     from rumacro.pipeline.months import needs_first_backfill
     from rumacro.pipeline.summary import gaps, headline, summary_table
+    from rumacro.report.files import file_stem
+    from rumacro.report.language import LANGUAGES
 
     store, month, options = chosen_store(), month or current_month(), Options(horizon)
     load_data(store, paths, offline)
@@ -62,3 +65,6 @@ def command(
         note(f"  {series}: {reason}")
     if forecasts.empty:
         raise RumacroError(f"Nothing could be forecast for {month}. Try another --month.")
+    note("The bulletin, each page with a workbook beside it:")
+    for language in LANGUAGES:
+        note(f"  {folder_of(store) / file_stem(month, language, store.demo)}.html")

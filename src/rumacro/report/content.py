@@ -1,0 +1,78 @@
+"""All that a bulletin says, in no language, and the JSON in which an issued one is kept."""
+
+import json
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import pandas as pd
+
+from rumacro.errors import StoreError
+
+# Issued bulletins are kept for ever. A table or column may be added, since absent ones read as
+# empty. Any other change needs a new number, and `from_json` must still read the old ones.
+FORMAT = 1
+
+_BANDS = "value lo80 hi80 lo95 hi95"
+_COLUMNS = {
+    "indicators": "series name_en name_ru section unit transform frequency release_lag "
+    "working_days publishers source last_observed real_time kind breaks seasonal gap",
+    "history": "series period value level adjusted_level filled",
+    "forecasts": f"series model period {_BANDS}",
+    "previous": "series model period value lo80 hi80",
+    "models": "series model label status inputs weight",
+    # Sums over past forecasts, so that rows can be added up.
+    "record": "series real_time horizon cases periods error naive_error seasonal_naive_error "
+    "moving_average_error inside80",
+    "adjustments": "series period action value reason",
+    "activity": "name period value",
+    "turning_points": "name period kind",
+    "explanations": "series period kind part amount",
+}
+_DATES = ("period", "last_observed")
+
+
+@dataclass(frozen=True)
+class Content:
+    """One forecast month. As in the store, a period is its first day."""
+
+    month: pd.Period
+    version: str
+    simulated: bool = False
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    issued_at: datetime | None = None
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        """A table with all its columns, even if it is absent."""
+        table = self.tables.get(name, pd.DataFrame()).reindex(columns=_COLUMNS[name].split())
+        return table.astype({column: "datetime64[s]" for column in _DATES if column in table})
+
+    def to_json(self) -> str:
+        tables = {
+            name: {column: _plain(values) for column, values in self[name].items()}
+            for name in self.tables
+        }
+        about = {"month": str(self.month), "version": self.version, "simulated": self.simulated}
+        return json.dumps(
+            {"format": FORMAT, **about, "tables": tables}, ensure_ascii=False, separators=(",", ":")
+        )
+
+    @classmethod
+    def from_json(cls, text: str, issued_at: datetime | None = None) -> "Content":
+        kept = json.loads(text)
+        if kept["format"] > FORMAT:
+            raise StoreError(
+                f"This bulletin was issued by rumacro {kept['version']} in format "
+                f"{kept['format']}, and this rumacro reads up to {FORMAT}. Upgrade rumacro."
+            )
+        tables = {name: pd.DataFrame(columns) for name, columns in kept["tables"].items()}
+        month = pd.Period(kept["month"], "M")
+        return cls(month, kept["version"], kept["simulated"], tables, issued_at)
+
+
+def _plain(column: pd.Series) -> list[object]:
+    if column.name in _DATES:
+        column = column.dt.strftime("%Y-%m")
+    return [
+        None if pd.isna(cell) else float(f"{cell:.9g}") if isinstance(cell, float) else cell
+        for cell in column.tolist()
+    ]

@@ -1,0 +1,258 @@
+"""A bulletin in one language: its tables and sentences, ready for the page and the workbook."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from rumacro.report import derived, news, tables
+from rumacro.report.content import Content
+from rumacro.report.language import Language, capitalised
+from rumacro.report.outlook import Outlook
+from rumacro.report.sentences import Writer, tidy
+from rumacro.report.tables import Figure, Row, Table
+
+_BRANCHES = {"industry": ("ipi", "hse_ipi"), "prices": ("ppi",)}
+
+
+@dataclass(frozen=True)
+class Block:
+    """All that is said of one indicator."""
+
+    outlook: Outlook
+    name: str
+    unit: str
+    text: str
+    table: Table
+    adjustments: Sequence[str]
+    notes: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Section:
+    key: str
+    title: str
+    paragraphs: Sequence[str]
+    table: Table | None
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Index:
+    """An activity index. `turns` holds "peak" or "trough" by month."""
+
+    key: str
+    name: str
+    text: str
+    values: pd.Series
+    turns: pd.Series
+
+
+def activity_series(content: Content) -> dict[str, tuple[pd.Series, pd.Series]]:
+    """Each index's values and turning points."""
+
+    def by_month(rows: pd.DataFrame, column: str) -> pd.Series:
+        return rows[column].set_axis(pd.PeriodIndex(rows["period"], freq="M"))
+
+    turns = content["turning_points"]
+    return {
+        str(name): (by_month(rows, "value"), by_month(turns[turns["name"] == name], "kind"))
+        for name, rows in content["activity"].dropna().groupby("name")
+    }
+
+
+class Document:
+    def __init__(self, content: Content, outlooks: Mapping[str, Outlook], code: str) -> None:
+        self.content, self.outlooks, self.language = content, outlooks, Language(code)
+        self.writer, self.say = Writer(self.language), self.language.say
+        self._members: dict[str, list[Outlook]] = defaultdict(list)
+        for outlook in outlooks.values():
+            self._members[outlook.about.section].append(outlook)
+        titled: dict[str, list[Outlook]] = defaultdict(list)
+        for key, members in self._members.items():
+            titled[self.language.term("sections", key)] += members
+        every = list(outlooks.values())
+        self.summary = tables.summary_table(titled, self.language)
+        self.totals = tables.totals_table(titled, self.language)
+        self.record = tables.record_table(every, self.language)
+        self.months = pd.period_range(content.month + 1, tables.last_month(every))
+        self.sections = [self._section(key, members) for key, members in self._members.items()]
+
+    @property
+    def title(self) -> str:
+        month = self.language.period(self.content.month)
+        return self._stamped(self.say("page.title", month=month))
+
+    @property
+    def subtitle(self) -> str:
+        language, content = self.language, self.content
+        month = language.period(content.month, "genitive")
+        span = language.span(self.months) if len(self.months) else language.period(content.month)
+        said = [self.say("page.subtitle", span=span, month=month)]
+        if not all(outlook.about.real_time for outlook in self.outlooks.values()):
+            said += [self.say("page.stand_ins")]
+        if content.issued_at:
+            said += [self.say("page.issued", time=f"{content.issued_at:%Y-%m-%d %H:%M}")]
+        return tidy(said)
+
+    def _stamped(self, text: str) -> str:
+        return f"{self.say('page.stamp_short')}: {text}" if self.content.simulated else text
+
+    @cached_property
+    def keys(self) -> Table:
+        """The key indicators' nearest forecasts, with their 80% intervals."""
+        rows = []
+        for outlook in news.key_outlooks(self.outlooks):
+            period = outlook.ahead[0]
+            value, low, high = outlook.bands.loc[period, ["value", "lo80", "hi80"]]
+            figures = [Figure(v, outlook.decimals) for v in (value, low, high)]
+            last = self.say(
+                "page.last",
+                period=self.language.period(outlook.last),
+                amount=self.writer.amount(outlook, outlook.actual.iloc[-1]),
+            )
+            note = self.writer.annual_rate(outlook) if outlook.form == "mom" else ""
+            row = tables.row_about(outlook, self.language, [period, *figures], tidy([note or last]))
+            rows += [row]
+        return self._table(("period", "forecast", "lo80", "hi80"), rows)
+
+    @cached_property
+    def changes(self) -> Table:
+        writer = self.writer
+        rows = [
+            self._news_row(item, tidy([writer.why_changed(item), writer.why_forecast(item)]))
+            for item in news.changes(self.outlooks)
+        ]
+        return self._table(("period", "before", "now", "change"), rows)
+
+    @cached_property
+    def surprises(self) -> Table:
+        items = news.surprises(self.outlooks)
+        rows = [self._news_row(item, self.writer.why_missed(item)) for item in items]
+        return self._table(("period", "forecast", "outcome", "difference"), rows)
+
+    def no_news(self, kind: str) -> str:
+        compared = any(len(outlook.previous) for outlook in self.outlooks.values())
+        return self.say(f"page.no_{kind}" if compared else "page.no_previous")
+
+    def _news_row(self, item: news.News, why: str) -> Row:
+        figures = [Figure(value, item.outlook.decimals) for value in (item.before, item.now)]
+        change = Figure(item.difference, item.outlook.decimals, signed=True)
+        return tables.row_about(item.outlook, self.language, [item.period, *figures, change], why)
+
+    def _table(self, columns: Sequence[str], rows: Sequence[Row]) -> Table:
+        header = [self.say(f"columns.{name}") for name in columns]
+        return Table(header, rows, self.say("columns.indicator"))
+
+    @cached_property
+    def trust(self) -> str:
+        """How far to trust the forecasts, in a few sentences."""
+        outlooks = list(self.outlooks.values())
+        records = [o.record for o in outlooks if o.record and o.record.verdict != "short"]
+        if not records:
+            said = [self.say("trust.none")]
+        else:
+            better = sum(record.verdict == "better" for record in records)
+            said = [self.say("trust.count", better=better, total=len(records))]
+            said += [self.say("trust.rest")] * (better < len(records))
+            if count := sum(not record.real_time for record in records):
+                said += [self.say("trust.stand_ins", count=count)]
+            firsts = [o.untested_from for o in outlooks if o.record and not o.quarterly]
+            if firsts and None not in firsts:
+                first = self.language.period(max(filter(None, firsts)), "genitive")
+                said += [self.say("record.untested", first=first)]
+        if count := sum(outlook.judged for outlook in outlooks):
+            said += [self.say("trust.judged", count=count)]
+        return tidy(said)
+
+    def _section(self, key: str, members: Sequence[Outlook]) -> Section:
+        paragraphs: list[str] = []
+        for prefix in _BRANCHES.get(key, ()):
+            branches = [o for o in members if _is_branch(o.id, prefix) and o.offset]
+            paragraphs += [tidy(self.writer.branches(prefix, branches))]
+        lines: list[tuple[str, pd.Series, Sequence[Outlook]]] = []
+        by_id = {outlook.id: outlook for outlook in members if not outlook.quarterly}
+        for area, (balance, parts) in tables.trade_balances(by_id).items():
+            lines += [(self.say(f"joint.balance_{area}"), balance, parts)]
+            if area == "total":
+                paragraphs += [self.writer.balance(balance, min(parts, key=lambda o: o.last))]
+        if {"unemployed_mln", "employed_mln"} <= by_id.keys():
+            parts = [by_id["unemployed_mln"], by_id["employed_mln"]]
+            lines += [(self.say("joint.share"), derived.share(*(o.path for o in parts)), parts)]
+        paragraphs += [self.language.words["caveats"].get(key, "")]
+        return Section(
+            key,
+            self.language.term("sections", key),
+            [text for text in paragraphs if text],
+            tables.joint_table(lines, self.language) if lines else None,
+            [self._block(outlook) for outlook in members],
+        )
+
+    def _block(self, outlook: Outlook) -> Block:
+        writer, language = self.writer, self.language
+        notes = {
+            "record": writer.record(outlook),
+            "model": writer.model(outlook),
+            "source": writer.source(outlook, self.content.simulated),
+        }
+        adjustments = outlook.rows["adjustments"]
+        return Block(
+            outlook,
+            language.name(outlook.about),
+            tables.unit_of(outlook, language),
+            writer.outlook(outlook),
+            tables.indicator_table(outlook, language),
+            [writer.adjustment(outlook, row) for row in adjustments.itertuples()]
+            if len(adjustments)
+            else [],
+            {self.say(f"notes.{name}"): text for name, text in notes.items() if text},
+        )
+
+    @cached_property
+    def indexes(self) -> list[Index]:
+        series, indexes = activity_series(self.content), []
+        for key in dict.fromkeys([*self.language.words["indexes"], *series]):
+            if key in series:
+                values, turns = series[key]
+                text = self.say("activity.no_turn")
+                if len(turns):
+                    when = self.language.period(turns.index[-1], "prepositional")
+                    text = tidy([self.language.term("activity", turns.iloc[-1]).format(when=when)])
+                indexes += [Index(key, self.language.term("indexes", key), text, values, turns)]
+        return indexes
+
+    @cached_property
+    def gaps(self) -> dict[str, list[str]]:
+        """The names of what is missing, late or not in real time, under each reason."""
+        found = defaultdict(list)
+        for about in self.content["indicators"].itertuples():
+            if reason := self._gap(about):
+                found[tidy([reason])].append(self.language.name(about))
+        stand_ins = [o.about for o in self.outlooks.values() if not o.about.real_time]
+        if stand_ins:
+            every = len(stand_ins) == len(self.outlooks)
+            names = [self.say("gaps.every")] if every else list(map(self.language.name, stand_ins))
+            found[self.say("gaps.stand_ins")] = names
+        return found
+
+    def _gap(self, about: Any) -> str:
+        if pd.isna(about.last_observed):
+            key = "gaps.no_file" if about.publishers == "file" else "gaps.no_data"
+            return self.say(key, publishers=self.writer.publishers(about))
+        last = pd.Period(about.last_observed, about.frequency)
+        period = self.language.period(last)
+        if about.series in self.outlooks:
+            late = (last + 1).asfreq("M", "end") + about.release_lag <= self.content.month
+            return self.say("gaps.late", period=period) * late
+        reason, _, cause = str(about.gap).partition("; ")
+        if not reason.startswith("stale"):
+            return self.say("gaps.failed", reason=about.gap)
+        cause = self.language.term("causes", cause)
+        return tidy([self.say("gaps.stale", period=period), f"{capitalised(cause)}." * bool(cause)])
+
+
+def _is_branch(series: str, prefix: str) -> bool:
+    return series.startswith(f"{prefix}_") and "_total_" not in series

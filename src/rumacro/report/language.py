@@ -1,0 +1,80 @@
+"""Words, numbers and dates in one language. The words are in `words/<code>.toml`."""
+
+import math
+import tomllib
+from collections.abc import Sequence
+from importlib.resources import files
+from typing import Any
+
+import pandas as pd
+
+from rumacro.periods import is_quarterly
+
+LANGUAGES = ("en", "ru")
+_NO_BREAK = "\N{NO-BREAK SPACE}"
+
+
+class Language:
+    def __init__(self, code: str) -> None:
+        text = files("rumacro.report").joinpath("words", f"{code}.toml").read_text("utf-8")
+        self.code = code
+        self.words: dict[str, Any] = tomllib.loads(text.replace("~", _NO_BREAK))
+        marks = self.words["marks"]
+        self._marks = str.maketrans({".": marks["decimal"], ",": marks["thousands"], "-": "−"})
+
+    def say(self, key: str, /, **values: object) -> str:
+        """The phrase `group.name`, filled in."""
+        group, name = key.split(".")
+        return str(self.words[group][name]).format(**values)
+
+    def term(self, group: str, name: str) -> str:
+        """A name that we may have no word for, such as a user's unit or a new model."""
+        return str(self.words[group].get(name, name))
+
+    def name(self, about: Any) -> str:
+        return str(getattr(about, f"name_{self.code}"))
+
+    def count(self, noun: str, number: int) -> str:
+        """A number with its noun. The forms are those that follow 1, 2 and 5."""
+        one, few, many = self.words["nouns"][noun]
+        ending = 0 if 11 <= number % 100 <= 14 else number % 10
+        is_one = ending == 1 if self.code == "ru" else number == 1
+        return f"{number}{_NO_BREAK}{one if is_one else few if 2 <= ending <= 4 else many}"
+
+    def number(self, value: float, decimals: int = 1, signed: bool = False) -> str:
+        if not math.isfinite(value):
+            return ""
+        sign = "+" if signed and round(value, decimals) else ""
+        return self.localised(f"{value:{sign}z,.{decimals}f}")
+
+    def localised(self, number: str) -> str:
+        return number.translate(self._marks)
+
+    def period(self, period: pd.Period, case: str = "nominative", year: bool = True) -> str:
+        """A month, quarter or year. The cases are nominative, genitive, prepositional and short."""
+        if period.freqstr.startswith("Y"):
+            return str(period.year)
+        if is_quarterly(period):
+            numeral = self.words["quarters"]["numerals"][period.quarter - 1]
+            name = self.words["quarters"][case].format(numeral)
+        else:
+            months = self.words["months"]
+            name = months.get(case, months["nominative"])[period.month - 1]
+        pattern = "dates.short" if case == "short" else "dates.long"
+        return self.say(pattern, name=name, year=period.year) if year else str(name)
+
+    def span(self, periods: pd.PeriodIndex) -> str:
+        first, last = periods[0], periods[-1]
+        if first == last:
+            return self.period(first)
+        start = self.period(first, year=first.year != last.year)
+        return self.say("dates.span", first=start, last=self.period(last))
+
+    def listed(self, items: Sequence[str]) -> str:
+        if len(items) < 2:
+            return "".join(items)
+        return f"{', '.join(items[:-1])} {self.words['marks']['and']} {items[-1]}"
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -1,0 +1,234 @@
+"""One indicator as the bulletin shows it: its past, its forecasts, and what follows from them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from rumacro.periods import is_quarterly, periods_per_year
+from rumacro.report import derived
+from rumacro.report.content import Content
+from rumacro.report.record import Record, record_of
+
+COMBINED, JUDGEMENTAL = "combined", "judgemental"
+PUBLISHED, ESTIMATE, FORECAST = "published", "estimate", "forecast"
+GDP = "gdp_yoy"
+_TABLES = ("history", "forecasts", "previous", "models", "record", "adjustments", "explanations")
+# Figures that everyone quotes more finely than their size suggests.
+_DECIMALS = {"cpi_mom": 2, "usd_rub_eop": 2}
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """`about` is the indicator's row of `indicators`, and `rows` are its rows of other tables."""
+
+    month: pd.Period
+    about: Any
+    rows: Mapping[str, pd.DataFrame]
+
+    @property
+    def id(self) -> str:
+        return str(self.about.series)
+
+    @cached_property
+    def history(self) -> pd.DataFrame:
+        return self.rows["history"].set_axis(self._periods(self.rows["history"]))
+
+    @cached_property
+    def last(self) -> pd.Period:
+        return self.history.index[-1]
+
+    @property
+    def quarterly(self) -> bool:
+        return is_quarterly(self.last)
+
+    @cached_property
+    def form(self) -> str:
+        """For an index near 100 "yoy" or "mom", for a positive level "log", otherwise "none"."""
+        values, transform = self.history["value"], self.about.transform
+        is_index = transform in ("yoy", "mom")
+        if values.min() <= 0 or (is_index and not 50 < values.median() < 200):
+            return "none"
+        return str(transform)
+
+    @property
+    def offset(self) -> float:
+        """An index is shown as growth, as in the institute's summary table."""
+        return 100.0 if self.form in ("yoy", "mom") else 0.0
+
+    @cached_property
+    def decimals(self) -> int:
+        size = float(self.history["value"].abs().tail(12).median())
+        by_size = 3 - math.floor(math.log10(size * 5)) if size else 2
+        usual = 1 if self.offset or 10 <= size < 1000 else min(max(by_size, 0), 6)
+        return _DECIMALS.get(self.id, usual)
+
+    @cached_property
+    def by_model(self) -> dict[str, pd.Series]:
+        """Each model's forecasts, as shown."""
+        rows = self.rows["forecasts"]
+        values = pd.Series(rows["value"].to_numpy(float) - self.offset, self._periods(rows))
+        models = rows["model"].to_numpy()
+        return {model: values[models == model] for model in dict.fromkeys(models)}
+
+    @property
+    def judged(self) -> bool:
+        return JUDGEMENTAL in self.by_model
+
+    @cached_property
+    def bands(self) -> pd.DataFrame:
+        """The headline forecast with its intervals, as shown."""
+        return self._headline(self.rows["forecasts"])
+
+    @cached_property
+    def previous(self) -> pd.DataFrame:
+        """Last month's headline forecast, as shown."""
+        return self._headline(self.rows["previous"])
+
+    @cached_property
+    def actual(self) -> pd.Series:
+        return self.history["value"] - self.offset
+
+    @cached_property
+    def path(self) -> pd.Series:
+        return pd.concat([self.actual, self.bands["value"]])
+
+    @cached_property
+    def ahead(self) -> pd.PeriodIndex:
+        """The periods that end after the forecast month, or failing that the last one."""
+        periods = self.bands.index
+        later = periods[periods.asfreq("M", "end") > self.month]
+        return later if len(later) else periods[-1:]
+
+    @cached_property
+    def record(self) -> Record | None:
+        return record_of(self.rows["record"])
+
+    @cached_property
+    def untested_from(self) -> pd.Period | None:
+        """The first period at a horizon that no past forecast has been scored at."""
+        if self.record is None:
+            return self.ahead[0]
+        first = self.month.asfreq(self.last.freq) + self.record.longest_horizon + 1
+        return first if first <= self.ahead[-1] else None
+
+    @cached_property
+    def _filled(self) -> set[pd.Period]:
+        return set(self.history.index[self.history["filled"].to_numpy(bool)])
+
+    def status(self, period: pd.Period) -> str:
+        """Of a month, quarter or year. A gap that we bridged is an estimate."""
+        if period in self._filled:
+            return ESTIMATE
+        end = period.asfreq("M", "end")
+        if end <= self.last.asfreq("M", "end"):
+            return PUBLISHED
+        return ESTIMATE if end <= self.month else FORECAST
+
+    @property
+    def summing(self) -> str:
+        """How months make a quarter: "sum" for a flow, "last" for a stock, otherwise "mean"."""
+        section, in_billions = self.about.section, self.about.unit in ("bln_rub", "bln_usd")
+        if self.form == "yoy" or (section in ("retail", "trade") and in_billions):
+            return "sum"
+        is_stock = (section == "money" and in_billions) or self.id.endswith("_eop")
+        return "last" if self.form == "mom" or is_stock else "mean"
+
+    @cached_property
+    def level(self) -> pd.Series:
+        if self.form == "yoy":
+            return derived.linked(self.history["level"], self.bands["value"] + 100)
+        return derived.chained(self.path + 100) if self.form == "mom" else self.path
+
+    @cached_property
+    def rates(self) -> dict[str, pd.Series]:
+        """The growth rates that make sense for this series, beside its own form."""
+        if self.form == "none":
+            return {}
+        rates, step = {}, "qoq" if self.quarterly else "mom"
+        if self.form != "yoy":
+            rates["yoy"] = derived.year_on_year(self.level)
+        if self.form == "log":
+            rates[step] = derived.growth(self.level)
+        if self.summing == "last":
+            rates["to_december"] = derived.to_december(self.level)
+        if self.about.seasonal is True:
+            adjusted = self._adjusted_level()
+            rates[f"{step}_adjusted"] = derived.growth(adjusted)
+            if not self.quarterly:
+                flow = self.summing == "sum"
+                rates["annualised"] = derived.three_month_annualised(adjusted, flow)
+        return rates
+
+    def _adjusted_level(self) -> pd.Series:
+        seasons = self.history["level"] / self.history["adjusted_level"]
+        adjusted = self.level.iloc[: seasons.size] / seasons
+        # Last year's factors hold last year's working days, which would distort this year's months.
+        if self.about.working_days:
+            return adjusted
+        return derived.with_last_years_seasons(adjusted, self.level)
+
+    @cached_property
+    def year_before(self) -> pd.Series:
+        """For each period, the value published for the same period of the year before."""
+        return self.actual.set_axis(self.actual.index + periods_per_year(self.last))
+
+    @cached_property
+    def totals(self) -> dict[pd.Period, float]:
+        """Whole quarters and years: a y/y index on a year before, an m/m one over the period."""
+        totals: dict[pd.Period, float] = {}
+        for frequency, season in (("Q", 4), ("Y", 1)):
+            values = derived.aggregated(self.level, frequency, self.summing)
+            if self.offset:
+                values = derived.growth(values, season if self.form == "yoy" else 1)
+            totals |= values.dropna().to_dict()
+        return totals
+
+    @cached_property
+    def annual_growth(self) -> pd.Series:
+        """Of the years not yet published: a flow's total on the last, or December on December."""
+        years = derived.aggregated(self.level, "Y", "sum" if self.summing == "sum" else "last")
+        rates = derived.growth(years).dropna()
+        return rates[[self.form != "none" and self.status(y) != PUBLISHED for y in rates.index]]
+
+    def mean_ahead(self, values: pd.Series) -> float:
+        return math.fsum(values_at(values, self.ahead)) / len(self.ahead)
+
+    def explanation(self, kind: str, period: pd.Period) -> dict[str, float]:
+        rows = self.rows["explanations"]
+        rows = rows[(rows["kind"] == kind) & (rows["period"] == period.start_time)]
+        return dict(zip(rows["part"], rows["amount"], strict=True))
+
+    def _periods(self, rows: pd.DataFrame) -> pd.PeriodIndex:
+        months = rows["period"].to_numpy("datetime64[M]").astype(int)
+        ordinals = months // 3 if self.about.frequency == "Q" else months
+        return pd.PeriodIndex.from_ordinals(ordinals, freq=self.about.frequency)
+
+    def _headline(self, rows: pd.DataFrame) -> pd.DataFrame:
+        models = rows["model"].to_numpy()
+        rows = rows[models == (JUDGEMENTAL if JUDGEMENTAL in models else COMBINED)]
+        names = list(rows.columns[rows.columns.get_loc("value") :])
+        values = rows[names].to_numpy(float) - self.offset
+        return pd.DataFrame(values, self._periods(rows), names)
+
+
+def values_at(values: pd.Series, periods: pd.PeriodIndex) -> list[float]:
+    """As `reindex`, which is too slow for the thousands of rows in a bulletin."""
+    known = dict(zip(values.index.asi8.tolist(), values.tolist(), strict=True))
+    return [known.get(ordinal, math.nan) for ordinal in periods.asi8.tolist()]
+
+
+def outlooks_of(content: Content) -> dict[str, Outlook]:
+    """The indicators that have a headline forecast, in the bulletin's order."""
+    tables = {name: content[name] for name in _TABLES}
+    groups = {name: dict(list(table.groupby("series"))) for name, table in tables.items()}
+    empty = {name: table.iloc[:0] for name, table in tables.items()}
+    outlooks = {}
+    for about in content["indicators"].itertuples():
+        rows = {name: groups[name].get(about.series, empty[name]) for name in _TABLES}
+        if len(rows["history"]) and COMBINED in rows["forecasts"]["model"].to_numpy():
+            outlooks[about.series] = Outlook(content.month, about, rows)
+    return outlooks

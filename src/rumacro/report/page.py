@@ -1,0 +1,62 @@
+"""The bulletin as one HTML file that needs no other."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from rumacro.report.charts import Chart, Easel
+from rumacro.report.content import Content
+from rumacro.report.document import Document, activity_series
+from rumacro.report.language import capitalised
+from rumacro.report.outlook import Outlook
+from rumacro.report.tables import Figure
+
+# With more columns than this, a table needs the page's whole width, and a landscape sheet.
+NARROW_COLUMNS = 12
+
+
+@dataclass(frozen=True)
+class Charts:
+    fans: Mapping[str, Chart]
+    indexes: Mapping[str, Chart]
+
+
+def draw_charts(content: Content, outlooks: Mapping[str, Outlook]) -> Charts:
+    easel = Easel()
+    return Charts(
+        {series: easel.fan(outlook) for series, outlook in outlooks.items()},
+        {name: easel.index(*series) for name, series in activity_series(content).items()},
+    )
+
+
+def page(document: Document, charts: Charts) -> bytes:
+    text = (
+        _environment()
+        .get_template("bulletin.html")
+        .render(
+            doc=document,
+            language=document.language,
+            say=document.say,
+            charts=charts,
+            # Numbered, since a user's id may hold any character.
+            anchors={series: f"i{place}" for place, series in enumerate(document.outlooks)},
+            wide=len(document.summary.header) > NARROW_COLUMNS,
+        )
+    )
+    return "\n".join(filter(None, map(str.strip, text.splitlines()))).encode("utf-8")
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("rumacro.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.tests["figure"] = lambda cell: isinstance(cell, Figure)
+    environment.filters["capitalised"] = capitalised
+    return environment

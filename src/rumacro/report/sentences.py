@@ -1,0 +1,233 @@
+"""The generated sentences. Names always stand outside the grammar, since a user's have no cases."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rumacro.report import derived
+from rumacro.report.language import Language, capitalised
+from rumacro.report.news import News
+from rumacro.report.outlook import COMBINED, Outlook
+from rumacro.report.tables import models_shown, unit_of
+
+_ORDER = re.compile(r"ARIMA[(\d,)]+(\[\d+\])?")
+_SMALLEST_WEIGHT_NAMED = 0.005
+
+
+class Writer:
+    """Says things in one language."""
+
+    def __init__(self, language: Language) -> None:
+        self.language = language
+        self.say, self.number, self.period = language.say, language.number, language.period
+
+    def move(self, percent: float, decimals: int = 1) -> str:
+        """Such as "a fall of 1.2%"."""
+        way = "none" if not round(percent, decimals) else "rise" if percent > 0 else "fall"
+        return self.say(f"moves.{way}", size=self.number(abs(percent), decimals))
+
+    def amount(self, outlook: Outlook, value: float) -> str:
+        unit = unit_of(outlook, self.language)
+        gap = "" if unit.startswith("%") or not unit else "\N{NO-BREAK SPACE}"
+        return f"{self.number(value, outlook.decimals)}{gap}{unit}"
+
+    def distance(self, outlook: Outlook, value: float) -> str:
+        """A difference between two of an indicator's figures."""
+        if outlook.offset:
+            return self.say("moves.points", size=self.number(value, outlook.decimals))
+        return self.amount(outlook, value)
+
+    def outlook(self, outlook: Outlook) -> str:
+        span, mean = self.language.span(outlook.ahead), outlook.mean_ahead(outlook.path)
+        if outlook.offset:
+            base = outlook.form if outlook.form == "yoy" or not outlook.quarterly else "qoq"
+            said = [self.say(f"outlook.{base}", span=span, move=self.move(mean, outlook.decimals))]
+        else:
+            said = [self.say("outlook.level", span=span, amount=self.amount(outlook, mean))]
+        yoy = outlook.rates.get("yoy")
+        if yoy is not None and math.isfinite(mean := outlook.mean_ahead(yoy)):
+            if outlook.form == "mom":
+                said += [self.annual_rate(outlook)]
+            else:
+                said += [self.say("outlook.level_yoy", move=self.move(mean))]
+        key = "outlook.year_total" if outlook.summing == "sum" else "outlook.year_end"
+        for year, rate in outlook.annual_growth.items():
+            said += [self.say(key, year=year, move=self.move(rate))]
+        rates = [outlook.rates.get(name) for name in ("mom_adjusted", "annualised")]
+        latest = [rate[outlook.last] for rate in rates if rate is not None]
+        if len(latest) == 2 and np.isfinite(latest).all():
+            step = self.number(latest[0], outlook.decimals if outlook.form == "mom" else 1)
+            when = self.period(outlook.last, "prepositional")
+            said += [self.say("outlook.momentum", when=when, mom=step, rate=self.number(latest[1]))]
+        return tidy(said)
+
+    def annual_rate(self, outlook: Outlook) -> str:
+        """Where the y/y rate of an m/m index stands, and where it is heading."""
+        yoy, end = outlook.rates["yoy"], outlook.ahead[-1]
+        if pd.isna(yoy[outlook.last]):
+            return ""
+        return self.say(
+            "outlook.annual_rate",
+            now=self.number(yoy[outlook.last]),
+            when=self.period(outlook.last, "prepositional"),
+            then=self.number(yoy[end]),
+            end=self.period(end, "prepositional"),
+        )
+
+    def model(self, outlook: Outlook) -> str:
+        rows = {row.model: row for row in outlook.rows["models"].itertuples()}
+        weights = {m: r.weight for m, r in rows.items() if (r.weight or 0) > _SMALLEST_WEIGHT_NAMED}
+        members = sorted(weights, key=lambda model: -weights[model])
+        # GDP's headline is one of its methods, and is labelled with that method's name.
+        if not members and COMBINED in rows and rows[COMBINED].label in rows:
+            members = [rows[COMBINED].label]
+        members = members or [m for m in models_shown(outlook) if m not in (COMBINED, "average")]
+        names = []
+        for member in members:
+            order = _ORDER.match(str(rows[member].label)) if member in rows else None
+            name = order[0] if order and member == "arima" else self.language.term("models", member)
+            shared = member in weights and len(members) > 1
+            names += [f"{name} ({self.number(100 * weights[member], 0)}%)" if shared else name]
+        key = "model.several" if len(names) > 1 else "model.one"
+        said = [self.say(key, models=self.language.listed(names))] if names else []
+        about = outlook.about
+        if about.kind in self.language.words["kinds"]:
+            said += [self.say(f"kinds.{about.kind}")]
+        if isinstance(about.breaks, str) and about.breaks:
+            dates = [pd.Period(label.replace("-Q", "Q")) for label in about.breaks.split()]
+            listed = self.language.listed([self.period(date, "genitive") for date in dates])
+            said += [self.say("model.breaks", dates=listed)]
+        return tidy(said + [self.say("model.seasonal")] * (about.seasonal is True))
+
+    def source(self, outlook: Outlook, simulated: bool) -> str:
+        about = outlook.about
+        if simulated:
+            source = self.say("sources.simulated")
+        elif about.source == "file" and about.publishers != "file":
+            source = self.say("source.imported", publishers=self.publishers(about))
+        else:
+            source = self.language.term("sources", str(about.source))
+        said = [self.say("source.last", source=source, period=self.period(outlook.last))]
+        return tidy(said + [self.say("source.stand_in")] * (not about.real_time))
+
+    def publishers(self, about: Any) -> str:
+        names = [self.language.term("sources", name) for name in about.publishers.split()]
+        return f" {self.say('marks.or')} ".join(names)
+
+    def record(self, outlook: Outlook) -> str:
+        record = outlook.record
+        if record is None:
+            return self.say("record.none")
+        said = [
+            self.say(
+                f"record.{record.verdict}",
+                error=self.distance(outlook, record.error),
+                naive=self.distance(outlook, record.naive_error),
+                cases=self.language.count("forecast", record.cases),
+            )
+        ]
+        if record.verdict != "short":
+            if record.beaten_by and record.verdict == "better":
+                said += [self.say(f"record.{record.beaten_by}")]
+            said += [self.say("record.inside", share=self.number(100 * record.inside80, 0))]
+        said += [self.say("record.stand_ins")] * (not record.real_time)
+        said += [self.say("record.unjudged")] * outlook.judged
+        if first := outlook.untested_from:
+            said += [self.say("record.untested", first=self.period(first, "genitive"))]
+        return tidy(said)
+
+    def adjustment(self, outlook: Outlook, row: Any) -> str:
+        period, value = pd.Period(row.period, outlook.last.freq), str(row.value)
+        try:
+            value = self.language.localised(f"{float(value):{'+' * (row.action == 'add')}.10g}")
+        except ValueError:
+            if re.fullmatch(r"\d{4}-(0[1-9]|1[0-2]|Q[1-4])", value):
+                value = self.period(pd.Period(value.replace("-Q", "Q")))
+        action = self.language.term("actions", row.action).format(value=value)
+        reason = row.reason.strip() if isinstance(row.reason, str) else ""
+        said = f"{capitalised(self.period(period))}: {action}"
+        return tidy([f"{said}.", self.say("actions.reason", reason=reason) * bool(reason)])
+
+    def why_changed(self, news: News) -> str:
+        parts = news.outlook.explanation("change", news.period)
+        listed = self._parts(news, parts, news.difference)
+        return tidy([self.say("why.change", parts=listed)]) if listed else ""
+
+    def why_missed(self, news: News) -> str:
+        outlook = news.outlook
+        side = "inside" if news.low <= news.now <= news.high else "outside"
+        low, high = (self.number(bound, outlook.decimals) for bound in (news.low, news.high))
+        said = [self.say(f"why.{side}", low=low, high=high)]
+        parts = outlook.explanation("miss", news.period)
+        return tidy([*said, self._made_of("why.miss", news, parts, news.before)])
+
+    def why_forecast(self, news: News) -> str:
+        parts = news.outlook.explanation("forecast", news.period)
+        return tidy([self._made_of("why.forecast", news, parts, news.now)])
+
+    def _made_of(self, key: str, news: News, parts: dict[str, float], total: float) -> str:
+        if "base" not in parts:
+            return ""
+        base = parts["base"] - news.outlook.offset
+        listed = self._parts(news, parts | {"base": 0.0}, total - base)
+        start = self.number(base, news.outlook.decimals)
+        return self.say(key, base=start, parts=listed) if listed else ""
+
+    def _parts(self, news: News, parts: Mapping[str, float], total: float) -> str:
+        """The visible parts, largest first. They explain the models; the rest is judgement."""
+        outlook = news.outlook
+        if parts and (outlook.judged or (outlook.rows["previous"]["model"] != COMBINED).any()):
+            parts = {**parts, "judgement": total - sum(parts.values())}
+        return ", ".join(
+            f"{self.language.term('parts', name)} {self.number(amount, outlook.decimals, True)}"
+            for name, amount in sorted(parts.items(), key=lambda part: -abs(part[1]))
+            if round(amount, outlook.decimals)
+        )
+
+    def branches(self, key: str, members: Sequence[Outlook]) -> list[str]:
+        """The mean and the extremes across branches: ahead, and in the first year that ends."""
+        if len(members) < 3:
+            return []
+        span = self.language.span(members[0].ahead)
+        unit = unit_of(members[0], self.language)
+        cases = [("ahead", span, [outlook.mean_ahead(outlook.path) for outlook in members], unit)]
+        years = pd.DataFrame({o.id: o.annual_growth for o in members}).dropna()
+        cases += [("year", year, list(rates), "%") for year, rates in years.head(1).iterrows()]
+        names = [self.language.name(outlook.about).split(": ")[-1] for outlook in members]
+        return [
+            self.say(
+                f"branches.{case}",
+                what=self.say(f"branches.{key}"),
+                when=when,
+                mean=self.number(float(np.mean(rates))) + unit,
+                high=self.number(max(rates)),
+                highest=names[int(np.argmax(rates))],
+                low=self.number(min(rates)),
+                lowest=names[int(np.argmin(rates))],
+            )
+            for case, when, rates, unit in cases
+        ]
+
+    def balance(self, balance: pd.Series, slowest: Outlook) -> str:
+        ahead = slowest.ahead
+        now, then = (balance.reindex(p).sum(skipna=False) for p in (ahead, ahead - 12))
+        cases = [(self.language.span(ahead), now, then)]
+        years = derived.aggregated(balance, "Y", "sum")
+        for year in years.index.intersection(slowest.annual_growth.index):
+            cases += [(self.say("dates.year", year=year), years[year], years.get(year - 1, np.nan))]
+        return tidy(
+            [
+                self.say("joint.balance", when=when, now=self.number(now), before=self.number(then))
+                for when, now, then in cases
+                if math.isfinite(now + then)
+            ]
+        )
+
+
+def tidy(sentences: Sequence[str]) -> str:
+    """Join sentences. One that ends in an abbreviation, as Russian dates do, has one full stop."""
+    return re.sub(r"(?<!\.)\.\.(?!\.)", ".", " ".join(filter(None, sentences)))

@@ -1,0 +1,225 @@
+"""The tables of figures. The page and the workbook print the same ones."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeAlias
+
+import pandas as pd
+
+from rumacro.report import derived
+from rumacro.report.language import Language, capitalised
+from rumacro.report.outlook import COMBINED, JUDGEMENTAL, Outlook, values_at
+
+# As in the institute's summary table: the forecast month and the two before it.
+MONTHS_BEFORE = 2
+# The mean of bounds is no bound of the mean, and one of cumulative rates means nothing.
+_NO_MEAN = ("lo80", "hi80", "to_december")
+_SIMPLE_RULES = ("naive", "seasonal_naive", "moving_average")
+_FIRST_MODELS = (COMBINED, "arima", "structural", "survey", "factor", "average")
+
+
+class Figure(NamedTuple):
+    """`status` is "published", "estimate" or "forecast" for a period's figure."""
+
+    value: float
+    decimals: int = 1
+    status: str = ""
+    signed: bool = False
+    judged: bool = False
+
+
+Cell: TypeAlias = Figure | pd.Period | str | None
+
+
+@dataclass(frozen=True)
+class Row:
+    """`style` is "heading", "main", "minor" or "". `series` is the indicator that it is about."""
+
+    label: str
+    cells: Sequence[Cell] = ()
+    unit: str = ""
+    style: str = ""
+    series: str = ""
+    note: str = ""
+    judged: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Sequence[pd.Period | str]
+    rows: Sequence[Row]
+    corner: str = ""
+
+
+def unit_of(outlook: Outlook, language: Language) -> str:
+    if outlook.offset:
+        step = "qoq" if outlook.quarterly else "mom"
+        return language.term("units", "yoy" if outlook.form == "yoy" else step)
+    unit = outlook.about.unit
+    return "" if unit in ("yoy", "mom") else language.term("units", unit)
+
+
+def row_about(outlook: Outlook, language: Language, cells: Sequence[Cell], note: str = "") -> Row:
+    name, unit = language.name(outlook.about), unit_of(outlook, language)
+    return Row(name, cells, unit, series=outlook.id, note=note, judged=outlook.judged)
+
+
+def periods_shown(outlook: Outlook) -> pd.PeriodIndex:
+    first = min(outlook.last, (outlook.month - MONTHS_BEFORE).asfreq(outlook.last.freq))
+    return pd.period_range(first, outlook.ahead[-1])
+
+
+def indicator_table(outlook: Outlook, language: Language) -> Table:
+    """The headline, each model, the year before, and the rates that follow from the headline."""
+    periods = periods_shown(outlook)
+    statuses = [outlook.status(period) for period in periods]
+
+    def row(group: str, name: str, values: pd.Series, decimals: int, style: str = "") -> Row:
+        figures = zip(values_at(values, periods), statuses, strict=True)
+        cells = [Figure(value, decimals, status) for value, status in figures]
+        mean = None if name in _NO_MEAN else Figure(outlook.mean_ahead(values), decimals)
+        return Row(capitalised(language.term(group, name)), [*cells, mean], style=style)
+
+    own = outlook.decimals
+    cells = [*_headline_cells(outlook, periods), Figure(outlook.mean_ahead(outlook.path), own)]
+    label = language.term("rows", JUDGEMENTAL if outlook.judged else "headline")
+    rows = [Row(label, cells, style="main")]
+    rows += [row("rows", band, outlook.bands[band], own, "minor") for band in ("hi80", "lo80")]
+    rows += [row("models", m, outlook.by_model[m], own, "minor") for m in models_shown(outlook)]
+    rows += [row("rows", "year_before", outlook.year_before, own)]
+    for name, values in outlook.rates.items():
+        like_own = outlook.form == "mom" and name == "mom_adjusted"
+        rows += [row("rows", name, values, own if like_own else 1)]
+    return Table([*periods, language.say("columns.mean")], [r for r in rows if _has_figures(r)])
+
+
+def models_shown(outlook: Outlook) -> list[str]:
+    """Every model but the simple rules, and no average of a single model."""
+    hidden = {JUDGEMENTAL, *_SIMPLE_RULES, *([] if outlook.judged else [COMBINED])}
+    models = outlook.by_model
+    if sum(name in models for name in _FIRST_MODELS[1:-1]) < 2:
+        hidden.add("average")
+    return [m for m in dict.fromkeys([*_FIRST_MODELS, *models]) if m in models and m not in hidden]
+
+
+def summary_table(sections: Mapping[str, Sequence[Outlook]], language: Language) -> Table:
+    """Months in columns. A quarter's figure stands under its last month."""
+    outlooks = [outlook for section in sections.values() for outlook in section]
+    months = pd.period_range(outlooks[0].month - MONTHS_BEFORE, last_month(outlooks))
+    rows = []
+    for title, members in sections.items():
+        rows += [Row(title, style="heading")]
+        for outlook in members:
+            periods = months.asfreq(outlook.last.freq)
+            ends = periods.asfreq("M", "end") == months
+            figures = zip(_headline_cells(outlook, periods), ends, strict=True)
+            cells: list[Cell] = [cell if end else None for cell, end in figures]
+            rows += [_under(title, row_about(outlook, language, [*cells, ratio_cell(outlook)]))]
+    header = [*months, language.say("columns.ratio")]
+    return Table(header, rows, language.say("columns.indicator"))
+
+
+def totals_table(sections: Mapping[str, Sequence[Outlook]], language: Language) -> Table:
+    outlooks = [outlook for section in sections.values() for outlook in section]
+    month, reached = outlooks[0].month, {p for outlook in outlooks for p in outlook.totals}
+    quarters = pd.period_range(month.asfreq("Q") - 2, periods=10)
+    years = pd.period_range(month.asfreq("Y") - 1, periods=4)
+    periods = [period for period in (*quarters, *years) if period in reached]
+    rows = []
+    for title, members in sections.items():
+        rows += [Row(title, style="heading")]
+        for outlook in members:
+            cells = [
+                Figure(outlook.totals[p], outlook.decimals, outlook.status(p))
+                if p in outlook.totals
+                else None
+                for p in periods
+            ]
+            how = language.term("summing", outlook.form if outlook.offset else outlook.summing)
+            unit = how.format(unit=unit_of(outlook, language)).strip(", ")
+            rows += [_under(title, replace(row_about(outlook, language, cells), unit=unit))]
+    return Table(periods, rows, language.say("columns.indicator"))
+
+
+def joint_table(
+    lines: Sequence[tuple[str, pd.Series, Sequence[Outlook]]], language: Language
+) -> Table:
+    """Figures made of several indicators, each with its value a year before."""
+    periods = periods_shown(min((o for _, _, parts in lines for o in parts), key=lambda o: o.last))
+    rows = []
+    for label, values, parts in lines:
+        slowest = min(parts, key=lambda outlook: outlook.last)
+        before = values[: slowest.last].set_axis(values[: slowest.last].index + 12)
+        judged = any(outlook.judged for outlook in parts)
+        for name, figures, style in (
+            (label, values, "main"),
+            (language.say("rows.year_before"), before, "minor"),
+        ):
+            cells = [Figure(v, 1, slowest.status(p)) for p, v in figures.reindex(periods).items()]
+            mean = Figure(slowest.mean_ahead(figures))
+            rows += [Row(name, [*cells, mean], style=style, judged=judged and style == "main")]
+    return Table([*periods, language.say("columns.mean")], rows)
+
+
+def record_table(outlooks: Sequence[Outlook], language: Language) -> Table:
+    rows = []
+    for outlook in outlooks:
+        if record := outlook.record:
+            cells: list[Cell] = [
+                Figure(record.cases, 0),
+                Figure(record.error, outlook.decimals),
+                Figure(record.naive_error, outlook.decimals),
+                ratio_cell(outlook),
+                Figure(100 * record.inside80, 0),
+                language.term("verdicts", record.verdict),
+                language.say("verdicts.real_time" if record.real_time else "verdicts.stand_ins"),
+            ]
+            rows += [row_about(outlook, language, cells)]
+    names = ("cases", "error", "naive_error", "ratio", "inside80", "verdict", "data")
+    header = [language.say(f"columns.{name}") for name in names]
+    return Table(header, rows, language.say("columns.indicator"))
+
+
+def ratio_cell(outlook: Outlook) -> Figure | None:
+    record = outlook.record
+    if record is None or record.verdict == "short":
+        return None
+    return Figure(record.ratio, 2, "" if record.verdict == "better" else "weak")
+
+
+def last_month(outlooks: Sequence[Outlook]) -> pd.Period:
+    """Where the horizon ends. The last quarter may reach past it."""
+    monthly = [outlook for outlook in outlooks if not outlook.quarterly]
+    return max(outlook.ahead[-1].asfreq("M", "end") for outlook in monthly or outlooks)
+
+
+def trade_balances(outlooks: Mapping[str, Outlook]) -> dict[str, tuple[pd.Series, list[Outlook]]]:
+    pairs = {
+        area: [outlooks.get(f"{flow}_{area}_bln_usd") for flow in ("exports", "imports")]
+        for area in ("total", "noncis")
+    }
+    return {
+        area: (derived.balance(exports.path, imports.path), [exports, imports])
+        for area, (exports, imports) in pairs.items()
+        if exports and imports and not (exports.quarterly or imports.quarterly)
+    }
+
+
+def _headline_cells(outlook: Outlook, periods: pd.PeriodIndex) -> list[Figure]:
+    values, models = (
+        values_at(path, periods) for path in (outlook.path, outlook.by_model[COMBINED])
+    )
+    return [
+        Figure(value, outlook.decimals, outlook.status(period), judged=abs(value - model) > 1e-6)
+        for period, value, model in zip(periods, values, models, strict=True)
+    ]
+
+
+def _under(title: str, row: Row) -> Row:
+    """Under the heading "Freight tariffs", "Freight tariffs: road" is just "Road"."""
+    rest = row.label.removeprefix(f"{title}: ")
+    return row if rest == row.label else replace(row, label=capitalised(rest))
+
+
+def _has_figures(row: Row) -> bool:
+    return any(isinstance(cell, Figure) and not pd.isna(cell.value) for cell in row.cells)
