@@ -228,7 +228,8 @@ class Document:
     def gaps(self) -> dict[str, list[str]]:
         """The names of what is missing, late or not in real time, under each reason."""
         found = defaultdict(list)
-        for about in self.content["indicators"].itertuples():
+        rows = self.content["indicators"].itertuples()
+        for about in sorted(rows, key=lambda about: about.series in self.outlooks):
             if reason := self._gap(about):
                 found[tidy([reason])].append(self.language.name(about))
         stand_ins = [o.about for o in self.outlooks.values() if not o.about.real_time]

@@ -67,6 +67,11 @@ class Language:
         first, last = periods[0], periods[-1]
         if first == last:
             return self.period(first)
+        if is_quarterly(first) and first.year == last.year:
+            start, end = (self.words["quarters"]["numerals"][p.quarter - 1] for p in (first, last))
+            return self.say(
+                "dates.long", name=self.say("quarters.span", first=start, last=end), year=last.year
+            )
         start = self.period(first, year=first.year != last.year)
         return self.say("dates.span", first=start, last=self.period(last))
 

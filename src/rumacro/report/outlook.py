@@ -190,8 +190,10 @@ class Outlook:
     @cached_property
     def annual_growth(self) -> pd.Series:
         """Of the years not yet published: a flow's total on the last, or December on December."""
-        years = derived.aggregated(self.level, "Y", "sum" if self.summing == "sum" else "last")
-        rates = derived.growth(years).dropna()
+        if self.summing == "sum":
+            rates = derived.growth(derived.aggregated(self.level, "Y", "sum")).dropna()
+        else:
+            rates = derived.aggregated(derived.to_december(self.level), "Y", "last").dropna()
         return rates[[self.form != "none" and self.status(y) != PUBLISHED for y in rates.index]]
 
     def mean_ahead(self, values: pd.Series) -> float:

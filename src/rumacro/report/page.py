@@ -1,6 +1,7 @@
 """The bulletin as one HTML file that needs no other."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -9,7 +10,6 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from rumacro.report.charts import Chart, Easel
 from rumacro.report.content import Content
 from rumacro.report.document import Document, activity_series
-from rumacro.report.language import capitalised
 from rumacro.report.outlook import Outlook
 from rumacro.report.tables import Figure
 
@@ -29,6 +29,15 @@ def draw_charts(content: Content, outlooks: Mapping[str, Outlook]) -> Charts:
         {series: easel.fan(outlook) for series, outlook in outlooks.items()},
         {name: easel.index(*series) for name, series in activity_series(content).items()},
     )
+
+
+def by_kind(names: Sequence[str]) -> list[str]:
+    """Join "Prices: food" and "Prices: wood" into "Prices: food; wood"."""
+    branches = defaultdict(list)
+    for name in names:
+        kind, colon, branch = name.partition(": ")
+        branches[kind + colon].append(branch)
+    return [kind + "; ".join(filter(None, members)) for kind, members in branches.items()]
 
 
 def page(document: Document, charts: Charts) -> bytes:
@@ -58,5 +67,5 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.tests["figure"] = lambda cell: isinstance(cell, Figure)
-    environment.filters["capitalised"] = capitalised
+    environment.filters["by_kind"] = by_kind
     return environment

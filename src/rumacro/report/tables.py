@@ -76,7 +76,7 @@ def indicator_table(outlook: Outlook, language: Language) -> Table:
 
     def row(group: str, name: str, values: pd.Series, decimals: int, style: str = "") -> Row:
         figures = zip(values_at(values, periods), statuses, strict=True)
-        cells = [Figure(value, decimals, status) for value, status in figures]
+        cells = [Figure(v, decimals, "" if name == "year_before" else s) for v, s in figures]
         mean = None if name in _NO_MEAN else Figure(outlook.mean_ahead(values), decimals)
         return Row(capitalised(language.term(group, name)), [*cells, mean], style=style)
 
@@ -155,7 +155,10 @@ def joint_table(
             (label, values, "main"),
             (language.say("rows.year_before"), before, "minor"),
         ):
-            cells = [Figure(v, 1, slowest.status(p)) for p, v in figures.reindex(periods).items()]
+            cells = [
+                Figure(value, 1, slowest.status(period) if figures is values else "")
+                for period, value in figures.reindex(periods).items()
+            ]
             mean = Figure(slowest.mean_ahead(figures))
             rows += [Row(name, [*cells, mean], style=style, judged=judged and style == "main")]
     return Table([*periods, language.say("columns.mean")], rows)
