@@ -9,32 +9,42 @@ from rumacro.arima.model import Order, fit_arima
 from rumacro.arima.outliers import find_outliers
 from rumacro.arima.terms import Term, regressors
 from rumacro.errors import ModelError
-from rumacro.seasonal import MINIMUM_YEARS, SIGNIFICANCE, Adjustment, adjust, seasonality_p_value
+from rumacro.seasonal import MINIMUM_YEARS, Adjustment, adjust
 from rumacro.stationarity.identification import identify
 from rumacro.target import Target
 from rumacro.timing.view import View
 from rumacro.workdays import calendar_regressors
 
-SAMPLE_YEARS = 20
+# Long enough for two business cycles, and short enough to forget the disinflation of the 2000s.
+SAMPLE_YEARS = 12
 FEWEST_VALUES = 10
+UNIT_ROOT = "difference_stationary"
 _FEWEST_FOR_TESTS = 24
 _FEWEST_YEARS_FOR_LEAP_DAY = 8
+# Seasons are differenced away if adjustment leaves less than this share of a typical change.
+# That is a seasonal strength of 0.64, the threshold of Wang, Smith and Hyndman (2006).
+_LEFT_BY_STRONG_SEASONS = 0.6
+
+
+@dataclass(frozen=True)
+class Specification:
+    """A model but for its ARMA orders: `reference` has the differences, and all-purpose orders."""
+
+    reference: Order
+    terms: tuple[Term, ...]
 
 
 @dataclass(frozen=True)
 class Form:
-    """The verdict, and the differences and regressors that it implies for ARIMA."""
+    """The verdict. `matching` is the model that it implies, and `differenced` the cautious one."""
 
     kind: str
     reason: str
     breaks: tuple[pd.Period, ...]
     outliers: tuple[Term, ...]
-    differences: Order
-    terms: tuple[Term, ...]
-
-    @property
-    def seasonal(self) -> bool:
-        return self.differences.seasonal_d > 0
+    seasonal: bool
+    matching: Specification
+    differenced: Specification
 
 
 def calendar_of(view: View, target: Target, steps: int = 0) -> dict[str, np.ndarray]:
@@ -69,36 +79,46 @@ def sample_size(target: Target) -> int:
 def _identify(view: View, target: Target) -> Form:
     if target.published.size < FEWEST_VALUES:
         raise ModelError(f"needs {FEWEST_VALUES} values, and has {target.published.size}")
-    size, season = sample_size(target), target.season
+    size, market = sample_size(target), target.indicator.market
     level, periods = target.level[-size:], target.periods()[-size:]
     calendar = {name: row[-size:] for name, row in calendar_of(view, target).items()}
-    seasonal = target.transform == "yoy" or (
-        target.indicator.has_seasons and seasonality_p_value(level, season) < SIGNIFICANCE
-    )
-    differences = Order(0, 1, 0, 0, int(seasonal), 0, season)
-    terms = [Term(name) for name in calendar]
-    drift = [] if seasonal else [Term("trend")]
-    if (
-        size < _FEWEST_FOR_TESTS
-        or np.ptp(differences.difference(level)) < 1e-9 * np.ptp(level) + 1e-300
-    ):
+    parts = adjustment_of(view, target.id)
+    adjusted = parts.adjusted[-size:]
+    reference = _reference_order(target, level, adjusted, parts.method != "none")
+    seasonal = reference.seasonal_q > 0
+    days = tuple(map(Term, calendar))
+    # A seasonal difference removes a drift; a traded price has none that could be relied on.
+    drift = () if reference.seasonal_d or market else (Term("trend"),)
+    if size < _FEWEST_FOR_TESTS or np.ptp(reference.difference(level)) <= 1e-9 * np.ptp(level):
+        plain = Specification(reference._replace(p=0, q=0, seasonal_p=0, seasonal_q=0), drift)
         reason = "The series is too short or too regular to test."
-        return Form("difference_stationary", reason, (), (), differences, tuple(drift))
+        return Form(UNIT_ROOT, reason, (), (), seasonal, plain, plain)
 
-    reference = differences._replace(p=1, q=1, seasonal_q=int(seasonal))
-    known = regressors(terms + drift, periods, calendar)
-    fit = fit_arima(level, reference, known)
-    outliers = [Term(kind, periods[at]) for kind, at in find_outliers(fit, level, known)]
-    adjusted = adjustment_of(view, target.id).adjusted[-size:]
+    known = regressors(days + drift, periods, calendar)
+    # Jumps are normal in a traded price: hiding them would make its intervals too narrow.
+    found = [] if market else find_outliers(fit_arima(level, reference, known), level, known)
+    outliers = tuple(Term(kind, periods[at]) for kind, at in found)
+    matching = differenced = Specification(reference, days + drift + outliers)
     verdict = identify(adjusted)
     breaks = tuple(periods[at] for at in verdict.breaks)
-    if verdict.kind == "difference_stationary":
-        terms += [] if target.indicator.market else drift
-    else:
-        differences = differences._replace(d=0)
-        terms += [] if seasonal else [Term("mean")]
-        terms += [Term("trend")] if verdict.has_trend else []
-        for last in breaks:
-            terms += [Term("shift", last + 1)] + [Term("slope", last + 1)] * verdict.slope_breaks
-    terms += [outlier for outlier in outliers if outlier not in terms]
-    return Form(verdict.kind, verdict.reason, breaks, tuple(outliers), differences, tuple(terms))
+    if verdict.kind != UNIT_ROOT:
+        kinds = ("shift", "slope") if verdict.slope_breaks else ("shift",)
+        trend = (Term("mean"), Term("trend")) if verdict.has_trend else (Term("mean"),)
+        trend += tuple(Term(kind, last + 1) for last in breaks for kind in kinds)
+        matching = Specification(reference._replace(d=0), days + trend + outliers)
+    return Form(verdict.kind, verdict.reason, breaks, outliers, seasonal, matching, differenced)
+
+
+def _reference_order(
+    target: Target, level: np.ndarray, adjusted: np.ndarray, has_seasons: bool
+) -> Order:
+    """Strong seasons are differenced. Weak ones are left to ARMA terms, which shrink them."""
+
+    def typical_change(values: np.ndarray) -> float:
+        changes = np.diff(values)
+        return float(np.abs(changes - np.median(changes)).mean())
+
+    strong = typical_change(adjusted) < _LEFT_BY_STRONG_SEASONS * typical_change(level)
+    if target.transform == "yoy" or (has_seasons and strong):
+        return Order(1, 1, 1, 0, 1, 1, target.season)
+    return Order(1, 1, 1, int(has_seasons), 0, int(has_seasons), target.season)

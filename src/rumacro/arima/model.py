@@ -1,6 +1,6 @@
 """A regression with seasonal ARIMA errors: estimation of one order, and its forecasts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import NamedTuple
 
@@ -156,6 +156,39 @@ def finish(
     beta = kernel.profile(free, order.shape, rows)[2]
     residuals = kernel.whiten(free, order.shape, (rows[-1] - beta @ rows[:-1])[None, :])[0][0]
     return Estimate(order, free, beta, float(np.mean(residuals**2)), loglik, residuals, converged)
+
+
+def independent_rows(rows: np.ndarray) -> list[int]:
+    """The rows that are not combinations of earlier ones."""
+    keep: list[int] = []
+    basis = np.empty((0, rows.shape[1]))
+    for k, row in enumerate(rows):
+        left = row - (basis @ row) @ basis
+        size = np.sqrt(left @ left)
+        if size > 1e-6 * np.sqrt(row @ row) + 1e-12:
+            keep.append(k)
+            basis = np.vstack([basis, left / size])
+    return keep
+
+
+def rolling_error(fit: Estimate, values: np.ndarray, regressors: np.ndarray) -> float:
+    """Mean absolute error of half-year forecasts from each quarter of the last five years.
+
+    The regression is estimated again at each origin, since a trend fitted to the whole sample
+    has seen the outcomes. Innovations depend on the past alone, so one pass whitens all origins.
+    """
+    order, steps = fit.order, fit.order.season // 2
+    white = kernel.whiten(fit.free, order.shape, stack(order, values, regressors))[0]
+    lost, errors = values.size - white.shape[1], []
+    first = max(values.size - 5 * order.season, values.size // 2, lost + 2)
+    for origin in range(values.size - steps, first - 1, -(order.season // 4)):
+        known = white[:, : origin - lost]
+        keep = independent_rows(known[:-1])
+        beta = np.linalg.lstsq(known[keep].T, known[-1])[0]
+        rows = regressors[keep, : origin + steps]
+        mean = replace(fit, beta=beta).forecast(values[:origin], steps, rows)[0]
+        errors.append(np.abs(values[origin : origin + steps] - mean).mean())
+    return float(np.mean(errors)) if errors else 0.0
 
 
 def _starts(order: Order) -> list[np.ndarray]:

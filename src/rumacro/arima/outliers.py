@@ -6,11 +6,12 @@ import numpy as np
 
 from rumacro.arima import kernel
 from rumacro.arima.model import Estimate, stack
-from rumacro.arima.terms import dated_column
+from rumacro.arima.terms import OUTLIER_KINDS, dated_column
 from rumacro.robust import robust_scale
 
-CRITICAL_T = 5.0
-LARGEST_SHARE = 0.06
+# Close to X-13's default for samples of this length.
+CRITICAL_T = 4.0
+LARGEST_SHARE = 0.1
 
 
 def find_outliers(
@@ -30,11 +31,11 @@ def find_outliers(
         ratios = np.where(sizes > 1e-6, np.abs(candidates @ residuals), 0.0) / np.sqrt(
             np.maximum(sizes, 1e-6)
         )
-        # At the last point every kind fits alike; rounding must not be what chooses.
+        # At the last point every kind fits alike; take the first, a shift, whatever the rounding.
         best = int(np.argmax(ratios >= ratios.max() * (1 - 1e-9)))
         if not ratios[best] > CRITICAL_T * scale:
             break
-        found.append((_SEARCH_ORDER[best // n], best % n))
+        found.append((OUTLIER_KINDS[best // n], best % n))
         direction = candidates[best] - basis.T @ (basis @ candidates[best])
         direction /= np.linalg.norm(direction)
         basis = np.vstack([basis, direction])
@@ -43,10 +44,7 @@ def find_outliers(
     return sorted(found, key=lambda outlier: outlier[1])
 
 
-_SEARCH_ORDER = ("shift", "spike", "fade")
-
-
 @lru_cache(maxsize=8)
 def _shapes(n: int) -> np.ndarray:
     since = np.arange(n) - np.arange(n)[:, None]
-    return np.vstack([dated_column(kind, since) for kind in _SEARCH_ORDER])
+    return np.vstack([dated_column(kind, since) for kind in OUTLIER_KINDS])

@@ -11,11 +11,14 @@ from rumacro.arima.residuals import failed_tests, residual_tests
 from rumacro.errors import ModelError
 
 LARGEST_COUNTS = (2, 2, 1, 1)
+# With more, AR and MA roots pair up into cycles that fit the past and spoil forecasts.
+MOST_REGULAR_TERMS = 2
 # A gap in BIC below 2 is "not worth more than a bare mention" (Kass and Raftery 1995).
 RIVAL_GAP = 2.0
 RETRO_YEARS = 5
 _TOLERANCE = 5e-3
 _ITERATIONS = 25
+_RIDGE = (1.8, 1.2)
 _VALUES_PER_COEFFICIENT = 6
 
 
@@ -34,14 +37,15 @@ class Search:
     tried: int
 
 
-def search_orders(values: np.ndarray, differences: Order, seasonal: bool = True) -> Search:
+def search_orders(
+    values: np.ndarray, differences: Order, largest: tuple[int, ...] = LARGEST_COUNTS
+) -> Search:
     """Fit every order of the grid to a series whose regression effects are already removed."""
     rows = stack(differences, values, None)
     n = rows.shape[1]
-    limits = LARGEST_COUNTS if seasonal else (*LARGEST_COUNTS[:2], 0, 0)
     fits: dict[tuple[int, ...], tuple[np.ndarray, float, bool]] = {}
-    for counts in product(*(range(limit + 1) for limit in limits)):
-        if sum(counts) * _VALUES_PER_COEFFICIENT <= n:
+    for counts in product(*(range(limit + 1) for limit in largest)):
+        if sum(counts[:2]) <= MOST_REGULAR_TERMS and sum(counts) * _VALUES_PER_COEFFICIENT <= n:
             shape = np.array([*counts, differences.season], dtype=np.int64)
             tried = [
                 kernel.maximise(start, shape, rows, _TOLERANCE, _ITERATIONS)
@@ -100,7 +104,9 @@ def _starts(
         return [np.zeros(sum(counts))]
     _, place, free = max(nested, key=lambda fit: fit[0])
     starts = [np.concatenate([free[:place], [0.0], free[place:]])]
+    # A slowly moving mean or season shows as AR and MA roots that nearly cancel, far from zero.
     if counts[:2] == (1, 1):
-        # A slowly moving mean shows as AR and MA roots that nearly cancel, far from either.
-        starts.append(np.concatenate([[1.8, 1.2], starts[0][2:]]))
+        starts.append(np.concatenate([_RIDGE, starts[0][2:]]))
+    if counts[2:] == (1, 1):
+        starts.append(np.concatenate([starts[0][:-2], _RIDGE]))
     return starts

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rumacro.periods import period_label
 
-OUTLIER_KINDS = ("spike", "shift", "fade")
+OUTLIER_KINDS = ("shift", "spike", "fade")
 # The share of a `fade` that is left a month later, as in TRAMO and X-13.
 FADE_RATE = 0.7
 
