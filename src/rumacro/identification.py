@@ -63,7 +63,8 @@ def adjustment_of(view: View, series: str) -> Adjustment:
     def compute() -> Adjustment:
         target = view.target(series)
         seasonal = None if target.indicator.has_seasons else False
-        return adjust(target.level, target.season, calendar_of(view, target), seasonal)
+        calendar, method = calendar_of(view, target), view.catalog.seasonal_method
+        return adjust(target.level, target.season, calendar, seasonal, method)
 
     return view.memo("adjustment", compute, about=series)
 

@@ -50,6 +50,7 @@ def adjust(
     season: int = 12,
     calendar: Mapping[str, np.ndarray] | None = None,
     seasonal: bool | None = None,
+    method: str = "stl",
 ) -> Adjustment:
     """Remove calendar effects and seasons. With `seasonal=None`, a test says if there are any."""
     enough = level.size >= MINIMUM_YEARS * season

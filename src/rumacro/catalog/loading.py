@@ -13,6 +13,7 @@ from rumacro.catalog.indicator import TRANSFORMS, Indicator, transform_from_id
 from rumacro.errors import InputError
 
 SETTINGS_FILE = "settings.toml"
+SEASONAL_METHODS = ("stl", "x13")
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Catalog:
 
     indicators: Mapping[str, Indicator]
     input_rules: Mapping[str, Mapping[str, Any]]
+    seasonal_method: str = SEASONAL_METHODS[0]
 
     def __getitem__(self, series: str) -> Indicator:
         """The entry for any series id. An input gets the first rule that matches it."""
@@ -39,16 +41,18 @@ class Catalog:
 def load_catalog(home: Path | None = None) -> Catalog:
     """The packaged catalog, with the `[indicators.*]` tables of the home's settings file."""
     indicators = {key: _build(key, entry) for key, entry in _packaged("indicators.toml").items()}
-    if home is not None:
-        path = home / SETTINGS_FILE
-        own = read_settings(home).get("indicators", {})
-        if not isinstance(own, dict):
-            raise InputError(f"{path}: write each indicator as a table, such as [indicators.id].")
-        for key, entry in own.items():
-            _check_entry(f"{path}, [indicators.{key}]", entry)
-            known = indicators.get(key)
-            indicators[key] = replace(known, **_frozen(entry)) if known else _build(key, entry)
-    return Catalog(indicators, _packaged("inputs.toml"))
+    settings, path = (read_settings(home), home / SETTINGS_FILE) if home else ({}, None)
+    own = settings.get("indicators", {})
+    if not isinstance(own, dict):
+        raise InputError(f"{path}: write each indicator as a table, such as [indicators.id].")
+    for key, entry in own.items():
+        _check_entry(f"{path}, [indicators.{key}]", entry)
+        known = indicators.get(key)
+        indicators[key] = replace(known, **_frozen(entry)) if known else _build(key, entry)
+    method = settings.get("seasonal_adjustment", SEASONAL_METHODS[0])
+    if method not in SEASONAL_METHODS:
+        raise InputError(f'{path}: seasonal_adjustment is {method!r}, but must be "stl" or "x13".')
+    return Catalog(indicators, _packaged("inputs.toml"), method)
 
 
 def read_settings(home: Path) -> dict[str, Any]:
