@@ -13,8 +13,10 @@ from rumacro.pipeline import examining
 from rumacro.readers import limits, read_document
 from rumacro.store import Store
 from tests.ingest.support import latest, load, monthly, printed, rumacro, tidy
+from tests.readers import builders_markets as markets
 
 CPI = tidy(cpi_mom=monthly([100.1, 100.2, 100.3]))
+RESERVES = markets.reserves({"reserves_bln_usd": monthly([601, 602, 603])})
 PAGE = b"<html><title>403</title>Forbidden</html>"
 
 
@@ -113,6 +115,17 @@ def test_the_demos_files_stay_out_of_a_real_store(store, tmp_path):
     assert list(kept.parent.iterdir()) == [kept]
 
 
+def test_an_index_given_as_a_level_becomes_its_yoy_and_mom(store):
+    level = monthly([200.0] * 12 + [210.0, 189.0])
+    assert load(store, tidy(hse_ipi_total=level, retail=level)).status == "loaded"
+    assert latest(store, "hse_ipi_total_yoy") == [105.0, 94.5]
+    assert latest(store, "hse_ipi_total_mom")[-2:] == [105.0, 90.0]
+    # A provider's indicator is never derived: "retail" might be in current prices.
+    assert (latest(store, "retail_yoy"), latest(store, "retail")) == ([], level.tolist())
+    assert load(store, tidy("2024-08-01", hse_ipi_total=level / 10)).status == "loaded"
+    assert "over a year" in load(store, tidy(hse_ipi_total=level.tail(3))).reason
+
+
 def misread_by(change):
     def read(data, name):
         reading = read_document(data, name)
@@ -129,19 +142,19 @@ def reparse(store):
 def test_a_mended_reader_replaces_editions_and_appends_observations(store, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(examining, "read_document", misread_by(1))
-        load(store, CPI, fetched_on=date(2024, 7, 20))
+        load(store, RESERVES, fetched_on=date(2024, 7, 20))
     assert reparse(store) == (0, ["loaded"])
-    assert latest(store, "cpi_mom") == [100.1, 100.2, 100.3]
-    assert store.frame("FROM outcomes")["latest_release"].tolist() == [100.1, 100.2, 100.3]
+    assert latest(store, "reserves_bln_usd") == [601, 602, 603]
+    assert store.frame("FROM outcomes")["latest_release"].tolist() == [601, 602, 603]
     assert store.frame("FROM editions")["published"].tolist() == [pd.Timestamp("2024-07-20")]
     assert reparse(store) == (0, ["unchanged"])
 
-    monkeypatch.setattr(examining, "read_document", misread_by(1000))
+    monkeypatch.setattr(examining, "read_document", misread_by(9000))
     assert reparse(store) == (2, ["set aside"])
-    assert latest(store, "cpi_mom") == [100.1, 100.2, 100.3]
+    assert latest(store, "reserves_bln_usd") == [601, 602, 603]
     monkeypatch.setattr(examining, "read_document", misread_by(1))
     assert reparse(store) == (0, ["loaded"])
-    assert latest(store, "cpi_mom") == [101.1, 101.2, 101.3]
+    assert latest(store, "reserves_bln_usd") == [602, 603, 604]
     assert len(store.frame("FROM observations")) == 6
 
 
@@ -152,7 +165,7 @@ def test_a_skipped_document_is_loaded_later_under_its_first_date(store, monkeypa
     with monkeypatch.context() as patch:
         patch.setattr(examining, "read_document", unknown)
         for day in (20, 25):
-            assert load(store, CPI, fetched_on=date(2024, 7, day)).status == "skipped"
+            assert load(store, RESERVES, fetched_on=date(2024, 7, day)).status == "skipped"
     assert reparse(store) == (0, ["loaded"])
     assert store.frame("FROM editions")["published"].tolist() == [pd.Timestamp("2024-07-20")]
 

@@ -197,6 +197,7 @@ def test_the_world_bank_stands_in_when_the_imf_fails(fetch, server, store, answe
     failed = fetch("imf")
     assert list(failed) == ["pcps", "pcps_xml", "pcps_workbook"]
     assert reason in failed["pcps"]
+    assert failed["pcps"].endswith("; worldbank (pink_sheet) stood in")
     status = printed(rumacro(store.home, "sources", "--format", "csv")).set_index("series")
     assert status.loc["gold_usd", ["source", "last_period"]].tolist() == ["worldbank", "2026-08"]
 

@@ -13,6 +13,7 @@ from rumacro.errors import InputError, NotDataError
 from rumacro.pipeline import faults
 from rumacro.pipeline.arranging import Arranged, arrange, months_of
 from rumacro.pipeline.documents import LOADED, SET_ASIDE, SKIPPED, Document
+from rumacro.pipeline.levels import with_levels_as_growth
 from rumacro.readers import read_document
 from rumacro.readers.reading import Reading
 from rumacro.store import Store
@@ -31,15 +32,13 @@ class Verdict:
     rows: Arranged | None = None
 
 
-def examine(
-    store: Store, catalog: Catalog, document: Document, dated: date | None = None
-) -> Verdict:
-    """`dated` is the date under which the document was loaded before, and which it keeps."""
+def examine(store: Store, catalog: Catalog, document: Document) -> Verdict:
     verdict = Verdict()
     with _noting_refusal(verdict, document.name):
         if not store.demo:
             faults.check_not_stamped(document.data)
         reading = read_document(document.data, document.name)
+        reading = with_levels_as_growth(reading, catalog)
         verdict.source, verdict.layout = reading.source, reading.layout
         verdict.notes = list(reading.notes)
         if document.fetched_on and reading.source == "file":
@@ -47,10 +46,10 @@ def examine(
             raise NotDataError("its layout has changed to one that rumacro does not read.")
         if document.fetched_on and reading.table.empty:
             raise NotDataError(" ".join(["the reply has no figures.", *reading.notes]))
-        if dated or not document.fetched_on:
-            verdict.published = dated or document.published or reading.published
-        else:
+        if document.fetched_on:
             verdict.published = _date_of_fetched(store, document, reading, verdict.notes)
+        else:
+            verdict.published = document.published or reading.published
         if document.published and reading.table["published"].notna().any():
             verdict.notes.append("Rows with a published date of their own keep it.")
         verdict.rows = rows = arrange(reading, document.digest, verdict.published)

@@ -129,17 +129,7 @@ def _load_waiting(store: Store) -> list[Outcome]:
 
 def _load(store: Store, catalog: Catalog, row: pd.Series) -> Outcome:
     digest, name, was_loaded = row["hash"], row["name"], row["status"] == LOADED
-    try:
-        data = store.raw_path(digest).read_bytes()
-    except OSError:
-        data = b""
-    document = Document(data, name, None, _day(row["given_date"]), _day(row["fetched_on"]))
-    if document.digest == digest:
-        verdict = examine(store, catalog, document, _day(row["published"]) if was_loaded else None)
-    else:
-        verdict = Verdict(
-            SET_ASIDE, f"its kept copy, {store.raw_path(digest)}, is lost or altered."
-        )
+    verdict = _examine_kept(store, catalog, row)
     outcome = Outcome(name, verdict.status, verdict.layout or "", document=digest)
     if was_loaded:
         before = store.frame("SELECT edition FROM editions WHERE document = ?", digest)["edition"]
@@ -166,6 +156,24 @@ def _load(store: Store, catalog: Catalog, row: pd.Series) -> Outcome:
         warnings=len(warnings),
         reason=" ".join(verdict.notes[:1]),
     )
+
+
+def _examine_kept(store: Store, catalog: Catalog, row: pd.Series) -> Verdict:
+    path = store.raw_path(row["hash"])
+    data = path.read_bytes() if path.is_file() else b""
+    if row["status"] == LOADED:
+        # It keeps the date under which it was loaded.
+        document = Document(data, row["name"], published=_day(row["published"]))
+    else:
+        dates = _day(row["given_date"]), _day(row["fetched_on"])
+        document = Document(data, row["name"], None, *dates)
+    if document.digest != row["hash"]:
+        reason = f"its kept copy is lost or altered. Delete {path}, and import the file again."
+        return Verdict(SET_ASIDE, reason)
+    verdict = examine(store, catalog, document)
+    if row["status"] == LOADED and verdict.source == "file" != row["source"]:
+        return Verdict(SET_ASIDE, "its layout is no longer recognised.")
+    return verdict
 
 
 def _write(session: Session, digest: str, name: str, verdict: Verdict) -> int:

@@ -56,8 +56,13 @@ _SET_ASIDE = """
 def failed_fetches(store: Store, since: datetime = datetime.min) -> pd.DataFrame:
     """`fetched_at, source, endpoint, reason`, from each provider's latest fetch."""
     rows = store.frame(_FETCHES, list(load_catalog(store.home).indicators))
-    rows = rows[rows["reason"].notna() & rows["endpoint"].isin(_BY_NAME)]
-    rows = rows[rows["fetched_at"] >= since]
+    rows = rows[rows["endpoint"].isin(_BY_NAME) & (rows["fetched_at"] >= since)]
+    worked = [_BY_NAME[name] for name in rows.loc[rows["reason"].isna(), "endpoint"]]
+    rows = rows[rows["reason"].notna()]
+    for used in (endpoint for endpoint in worked if endpoint.instead_of):
+        chain = [e.name for e in ENDPOINTS if used.instead_of in (e.name, e.instead_of)]
+        covered = rows["reason"].str.rstrip(".") + f"; {used.source} ({used.name}) stood in"
+        rows = rows.assign(reason=covered.where(rows["endpoint"].isin(chain), rows["reason"]))
     return rows.sort_values("endpoint", key=lambda names: names.map(list(_BY_NAME).index))
 
 
