@@ -1,4 +1,4 @@
-"""Seasonal adjustment of a level, usually in logs: working days by regression, seasons by STL."""
+"""Seasonal adjustment of a level, usually in logs: working days, then seasons by STL or X-13."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,7 +7,9 @@ import numpy as np
 from scipy.linalg import solveh_banded
 from scipy.special import chdtrc
 
+from rumacro.errors import ModelError
 from rumacro.robust import huber_fit
+from rumacro.x13 import x13_seasons
 
 SIGNIFICANCE = 0.01
 MINIMUM_YEARS = 3
@@ -18,7 +20,10 @@ _TREND_STIFFNESS = {12: 50.0, 4: 1.0}
 
 @dataclass(frozen=True)
 class Adjustment:
-    """The level is `adjusted + seasonal + calendar`; `trend` is `adjusted`, smoothed."""
+    """The level is `adjusted + seasonal + calendar`; `trend` is `adjusted`, smoothed.
+
+    `method` is what found the seasons: `stl`, `x13`, `stl_fallback` if X-13 failed, or `none`.
+    """
 
     adjusted: np.ndarray
     seasonal: np.ndarray
@@ -57,10 +62,9 @@ def adjust(
     effect = _calendar_effect(level, season, calendar) if calendar and enough else 0 * level
     if seasonal is None:
         seasonal = seasonality_p_value(level - effect, season) < SIGNIFICANCE
-    seasons = _stl_seasons(level - effect, season) if seasonal and enough else 0 * level
+    seasons, used = _seasons(level - effect, season, method if seasonal and enough else "none")
     adjusted = level - effect - seasons
-    method = "stl" if seasonal and enough else "none"
-    return Adjustment(adjusted, seasons, effect, smooth(adjusted, season), method)
+    return Adjustment(adjusted, seasons, effect, smooth(adjusted, season), used)
 
 
 def smooth(level: np.ndarray, season: int) -> np.ndarray:
@@ -84,6 +88,17 @@ def _calendar_effect(
     position = np.arange(level.size) % season
     usual = np.array([columns[position == k, :-1].mean(axis=0) for k in range(season)])
     return (columns[:, :-1] - usual[position]) @ huber_fit(changes[:, :-1], changes[:, -1])[0]
+
+
+def _seasons(level: np.ndarray, season: int, method: str) -> tuple[np.ndarray, str]:
+    if method == "none":
+        return 0 * level, method
+    if method == "stl":
+        return _stl_seasons(level, season), method
+    try:
+        return x13_seasons(level, season), method
+    except ModelError:
+        return _stl_seasons(level, season), "stl_fallback"
 
 
 def _stl_seasons(level: np.ndarray, season: int) -> np.ndarray:
