@@ -1,5 +1,7 @@
+import doctest
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -59,6 +61,14 @@ def test_no_lock_is_left_and_nothing_can_be_written(archive, store):
     writer = "import duckdb, sys; duckdb.connect(sys.argv[1]).execute('DELETE FROM outcomes')"
     subprocess.run([sys.executable, "-c", writer, str(store.path)], check=True)
     assert archive.errors().empty
+
+
+def test_the_manuals_session_runs(archive, store, monkeypatch):
+    monkeypatch.setenv("RUMACRO_HOME", str(store.home))
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    manual = Path(__file__).parents[2] / "docs" / "python.md"
+    result = doctest.testfile(str(manual), module_relative=False, encoding="utf-8")
+    assert result.attempted and not result.failed
 
 
 def test_the_demo_is_stamped_and_a_missing_store_is_named(tmp_path):

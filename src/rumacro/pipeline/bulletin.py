@@ -42,6 +42,17 @@ _RECORD = f"""
     FROM scored JOIN simple USING (month, series, period)
     WHERE model = '{COMBINED}' AND naive IS NOT NULL GROUP BY ALL ORDER BY ALL
 """
+# GDP's headline is a model of its own, whose coefficients are the weights of its methods.
+_MODELS = f"""
+    SELECT series, model, label, coalesce(weight, estimate) AS weight
+    FROM (FROM models WHERE status = 'ok')
+    FULL JOIN combination_weights USING (month, series, model)
+    LEFT JOIN (
+        SELECT month, series, term AS model, estimate FROM coefficients
+        WHERE series = '{GDP}' AND model = '{COMBINED}'
+    ) USING (month, series, model)
+    WHERE month = $1 ORDER BY ALL
+"""
 _QUERIES = {
     "history": "SELECT series, period, value, level, adjusted_level, filled FROM clean_series "
     f"WHERE month = $1 AND period >= $1 - INTERVAL {HISTORY_MONTHS} MONTH ORDER BY ALL",
@@ -50,8 +61,7 @@ _QUERIES = {
     "FROM forecasts WHERE month = $1 ORDER BY ALL",
     "previous": "SELECT series, model, period, value, lo80, hi80 FROM forecasts "
     f"WHERE month = $1 - INTERVAL 1 MONTH AND {_HEADLINES} ORDER BY ALL",
-    "models": "SELECT series, model, label, status, inputs, weight FROM models "
-    "FULL JOIN combination_weights USING (month, series, model) WHERE month = $1 ORDER BY ALL",
+    "models": _MODELS,
     "record": _RECORD,
     "adjustments": "SELECT series, period, action, value, reason FROM applied_adjustments "
     "WHERE month = $1 ORDER BY ALL",

@@ -19,7 +19,7 @@ _COLUMNS = {
     "history": "series period value level adjusted_level filled",
     "forecasts": f"series model period {_BANDS}",
     "previous": "series model period value lo80 hi80",
-    "models": "series model label status inputs weight",
+    "models": "series model label weight",
     # Sums over past forecasts, so that rows can be added up.
     "record": "series real_time horizon cases periods error naive_error seasonal_naive_error "
     "moving_average_error inside80",
@@ -72,7 +72,9 @@ class Content:
 def _plain(column: pd.Series) -> list[object]:
     if column.name in _DATES:
         column = column.dt.strftime("%Y-%m")
-    return [
-        None if pd.isna(cell) else float(f"{cell:.9g}") if isinstance(cell, float) else cell
-        for cell in column.tolist()
-    ]
+    return [None if pd.isna(cell) else _short(cell) for cell in column.tolist()]
+
+
+def _short(cell: object) -> object:
+    """Nine digits keep the JSON small, and are more than the bulletin shows."""
+    return float(f"{cell:.9g}") if isinstance(cell, float) and abs(cell) < 1e9 else cell

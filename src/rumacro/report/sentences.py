@@ -82,9 +82,6 @@ class Writer:
         rows = {row.model: row for row in outlook.rows["models"].itertuples()}
         weights = {m: r.weight for m, r in rows.items() if (r.weight or 0) > _SMALLEST_WEIGHT_NAMED}
         members = sorted(weights, key=lambda model: -weights[model])
-        # GDP's headline is one of its methods, and is labelled with that method's name.
-        if not members and COMBINED in rows and rows[COMBINED].label in rows:
-            members = [rows[COMBINED].label]
         members = members or [m for m in models_shown(outlook) if m not in (COMBINED, "average")]
         names = []
         for member in members:
