@@ -1,5 +1,6 @@
 """The bulletin as one HTML file that needs no other."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -54,6 +55,8 @@ def page(document: Document, charts: Charts) -> bytes:
             wide=len(document.summary.header) > NARROW_COLUMNS,
         )
     )
+    # Browsers would break a line inside a unit such as "% м/м".
+    text = re.sub(r"%\N{NO-BREAK SPACE}[а-я]+/", "\\g<0>\N{WORD JOINER}", text)
     return "\n".join(filter(None, map(str.strip, text.splitlines()))).encode("utf-8")
 
 

@@ -12,7 +12,7 @@ from rumacro.report import derived
 from rumacro.report.language import Language, capitalised
 from rumacro.report.news import News
 from rumacro.report.outlook import COMBINED, Outlook
-from rumacro.report.tables import models_shown, unit_of
+from rumacro.report.tables import FAMILIES, unit_of
 
 _ORDER = re.compile(r"ARIMA[(\d,)]+(\[\d+\])?")
 _SMALLEST_WEIGHT_NAMED = 0.005
@@ -82,7 +82,7 @@ class Writer:
         rows = {row.model: row for row in outlook.rows["models"].itertuples()}
         weights = {m: r.weight for m, r in rows.items() if (r.weight or 0) > _SMALLEST_WEIGHT_NAMED}
         members = sorted(weights, key=lambda model: -weights[model])
-        members = members or [m for m in models_shown(outlook) if m not in (COMBINED, "average")]
+        members = members or [family for family in FAMILIES if family in outlook.by_model]
         names = []
         for member in members:
             order = _ORDER.match(str(rows[member].label)) if member in rows else None

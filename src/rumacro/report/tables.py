@@ -15,7 +15,9 @@ MONTHS_BEFORE = 2
 # The mean of bounds is no bound of the mean, and one of cumulative rates means nothing.
 _NO_MEAN = ("lo80", "hi80", "to_december")
 _SIMPLE_RULES = ("naive", "seasonal_naive", "moving_average")
-_FIRST_MODELS = (COMBINED, "arima", "structural", "survey", "factor", "average")
+# The institute's families, of which `average` is the mean.
+FAMILIES = ("arima", "structural", "survey", "factor")
+_FIRST_MODELS = (COMBINED, *FAMILIES, "average")
 
 
 class Figure(NamedTuple):
@@ -97,7 +99,7 @@ def models_shown(outlook: Outlook) -> list[str]:
     """Every model but the simple rules, and no average of a single model."""
     hidden = {JUDGEMENTAL, *_SIMPLE_RULES, *([] if outlook.judged else [COMBINED])}
     models = outlook.by_model
-    if sum(name in models for name in _FIRST_MODELS[1:-1]) < 2:
+    if sum(name in models for name in FAMILIES) < 2:
         hidden.add("average")
     return [m for m in dict.fromkeys([*_FIRST_MODELS, *models]) if m in models and m not in hidden]
 
