@@ -21,6 +21,7 @@ from rumacro.report.outlook import COMBINED, Outlook
 WIDTH, HEIGHT = 340, 180
 YEARS_SHOWN = 2.5
 _INK, _BLUE = "#1c2430", "#1f5fa8"
+_LAYERS = {"grid": 0, "band95": 1, "band80": 2, "zero": 3, "previous": 4}
 _SVG = "{http://www.w3.org/2000/svg}"
 
 
@@ -132,5 +133,5 @@ def _marks(svg: str) -> str:
         kind, path = group.get("id", "_"), group.find(f"{_SVG}path")
         if "_" not in kind and path is not None and path.get("d"):
             steps = re.sub(r"\s*([MLz])\s*", r"\1", re.sub(r"(\.\d)\d+", r"\1", path.get("d")))
-            marks.append((kind not in ("grid", "zero"), f'<path class="{kind}" d="{steps}"/>'))
+            marks.append((_LAYERS.get(kind, len(_LAYERS)), f'<path class="{kind}" d="{steps}"/>'))
     return "".join(mark for _, mark in sorted(marks, key=lambda mark: mark[0]))

@@ -84,7 +84,7 @@ class Document:
     @property
     def title(self) -> str:
         month = self.language.period(self.content.month)
-        return self._stamped(self.say("page.title", month=month))
+        return self.say("page.title", month=month) + " (SIMULATED)" * self.content.simulated
 
     @property
     def subtitle(self) -> str:
@@ -97,9 +97,6 @@ class Document:
         if content.issued_at:
             said += [self.say("page.issued", time=f"{content.issued_at:%Y-%m-%d %H:%M}")]
         return tidy(said)
-
-    def _stamped(self, text: str) -> str:
-        return f"{self.say('page.stamp_short')}: {text}" if self.content.simulated else text
 
     @cached_property
     def keys(self) -> Table:

@@ -12,6 +12,7 @@ from rumacro.periods import is_quarterly, periods_per_year
 from rumacro.report import derived
 from rumacro.report.content import Content
 from rumacro.report.record import Record, record_of
+from rumacro.seasonal import MINIMUM_YEARS
 
 COMBINED, JUDGEMENTAL = "combined", "judgemental"
 PUBLISHED, ESTIMATE, FORECAST = "published", "estimate", "forecast"
@@ -155,12 +156,14 @@ class Outlook:
             rates[step] = derived.growth(self.level)
         if self.summing == "last":
             rates["to_december"] = derived.to_december(self.level)
-        if self.about.seasonal is True:
-            adjusted = self._adjusted_level()
+        seasonal = self.about.seasonal is True
+        adjusted = self._adjusted_level() if seasonal else self.level
+        if seasonal:
             rates[f"{step}_adjusted"] = derived.growth(adjusted)
-            if not self.quarterly:
-                flow = self.summing == "sum"
-                rates["annualised"] = derived.three_month_annualised(adjusted, flow)
+        # An index that was long enough to test, and has no seasons, needs no adjusting.
+        plain = self.form == "mom" and len(self.history) >= 12 * MINIMUM_YEARS
+        if (seasonal or plain) and not self.quarterly:
+            rates["annualised"] = derived.three_month_annualised(adjusted, self.summing == "sum")
         return rates
 
     def _adjusted_level(self) -> pd.Series:
