@@ -16,6 +16,8 @@ from rumacro.pipeline.rows import ModelRows
 
 # A turn dated within this many months of its final date is the same turn.
 SAME_TURN = 6
+# The recovery, the calm years, and the months that no choice was tuned on.
+SPANS = [("2009-06", "2010-06"), ("2010-07", "2014-12"), ("2015-01", "2018-09")]
 
 Turns = dict[str, list[tuple[pd.Period, str]]]
 
@@ -73,6 +75,11 @@ def main() -> None:
     errors = forecasts.astype({"period": first["period"].dtype}).merge(first)
     table = gdp_comparison(errors)
     print(table[table["horizon"] >= -1].round(2).to_string(index=False))
+    for start, end in SPANS:
+        part = errors[errors["month"].astype(str).str[:7].between(start, end)]
+        current = gdp_comparison(part[part["horizon"] == 0]).set_index("model")["msfe"]
+        shown = current.reindex(["combined", "ar", "naive"]).round(2).to_dict()
+        print(f"current quarter, {start} to {end}: {shown}")
     headline = errors[errors["model"] == "combined"]
     for level in (80, 95):
         inside = headline["first_release"].between(headline[f"lo{level}"], headline[f"hi{level}"])

@@ -116,7 +116,9 @@ class Methods:
 
     def _cycle_panel(self, detrended: bool) -> CyclePanel:
         def compute() -> CyclePanel:
-            growth = monthly_gdp(self.gdp(), self.model(), self.bridge())
+            growth = self.view.memo(
+                "monthly_gdp", lambda: monthly_gdp(self.gdp(), self.model(), self.bridge())
+            )
             return cycle_panel(self.model(), growth, detrended=detrended)
 
         return self.view.memo(("cycle_panel", detrended), compute)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -67,6 +68,7 @@ class Panel:
         return next((i for i, name in enumerate(self.names) if quantity_of(name) == wanted), None)
 
 
+@cache
 def quantity_of(series: str) -> str:
     """An id without its unit, which the level, m/m and y/y forms of a series share."""
     return _UNITS.sub("", series, count=1)
