@@ -61,8 +61,9 @@ def economy(seed=0, end="2019-12", shocks=None):
     growth["cpi_mom"] = 0.005 + 0.002 * cycle[4:][:count] + noise(0.001) + seasons(0.002)
     growth["ppi_total_mom"] = 0.005 + 0.006 * moved(-2) + noise(0.003)
     series = {name: pd.Series(100 * np.exp(values), months) for name, values in growth.items()}
-    for name in ("brent_usd", "rts_index", "m2_bln_rub"):
-        series[name] = pd.Series(50 * np.exp(np.cumsum(0.02 * moved(5) + noise(0.02))), months)
+    for name, usual in (("brent_usd", 60), ("rts_index", 1000), ("m2_bln_rub", 20000)):
+        path = np.cumsum(0.005 * moved(5) + noise(0.005))
+        series[name] = pd.Series(usual * np.exp(path), months)
     series["interbank_rate_pct"] = pd.Series(np.cumsum(noise(0.1) - 0.1 * moved(6)), months)
     level = pd.Series(np.exp(np.cumsum(0.002 + 0.004 * moved(0) + noise(0.0005))), months)
     quarterly = level.groupby(months.asfreq("Q")).mean()
