@@ -1,0 +1,1 @@
+"""The headline forecast: learned weights, calibrated intervals, and figures that agree."""

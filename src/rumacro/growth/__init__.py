@@ -1,0 +1,1 @@
+"""Robust, discounted regressions of monthly growth: for one series, and pooled over several."""
