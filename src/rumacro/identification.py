@@ -104,7 +104,7 @@ def _identify(view: View, target: Target) -> Form:
     breaks = tuple(periods[at] for at in verdict.breaks)
     if verdict.kind != UNIT_ROOT:
         kinds = ("shift", "slope") if verdict.slope_breaks else ("shift",)
-        trend = (Term("mean"), Term("trend")) if verdict.has_trend else (Term("mean"),)
+        trend = tuple(map(Term, ("mean", "trend") if verdict.has_trend else ("mean",)))
         trend += tuple(Term(kind, last + 1) for last in breaks for kind in kinds)
         matching = Specification(reference._replace(d=0), days + trend + outliers)
     return Form(verdict.kind, verdict.reason, breaks, outliers, seasonal, matching, differenced)

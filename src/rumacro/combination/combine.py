@@ -36,9 +36,13 @@ def combine(record: Record, month: pd.Period, catalog: Catalog) -> Combination:
                 continue
             rows = now.series == name
             offsets = np.outer(weighted(now.spreads[rows], weights), np.outer(widths, [-1, 1]))
-            bands[rows] = weighted(now.centres[rows], weights)[:, None] + np.pad(offsets, ((0, 0), (1, 0)))
+            bands[rows] = weighted(now.centres[rows], weights)[:, None] + np.pad(
+                offsets, ((0, 0), (1, 0))
+            )
             learned = np.unique(past[name].month).size
-            listed += [(name, *pair, learned) for pair in zip(MEMBERS, weights, strict=True) if pair[1]]
+            listed += [
+                (name, *pair, learned) for pair in zip(MEMBERS, weights, strict=True) if pair[1]
+            ]
     bands[now.logged] = np.exp(bands[now.logged])
     return Combination(
         now.keys.assign(model="combined", **dict(zip(BANDS, bands.T, strict=True))),

@@ -25,7 +25,9 @@ def error_scale(past: Record, weights: np.ndarray, month: int) -> tuple[float, n
     Also returns each past error against the scale that this rule gave when it was made.
     """
     with np.errstate(invalid="ignore", divide="ignore"):
-        sizes = np.abs(weighted(past.centres, weights) - past.outcome) / weighted(past.spreads, weights)
+        sizes = np.abs(weighted(past.centres, weights) - past.outcome) / weighted(
+            past.spreads, weights
+        )
     usable = np.isfinite(sizes)
     months, made = np.unique(np.r_[past.month, month], return_inverse=True)
     memory = discounts(past, months[:, None], SCALE_HALF_LIFE)

@@ -51,7 +51,9 @@ def learned_weights(
     priors: dict[str, np.ndarray], past: dict[str, Record], month: int
 ) -> dict[str, np.ndarray]:
     """The weights of one section's series, which lend each other their evidence."""
-    ratios, months = np.array([skill(past[name], month, priors[name]) for name in priors]).swapaxes(0, 1)
+    ratios, months = np.array([skill(past[name], month, priors[name]) for name in priors]).swapaxes(
+        0, 1
+    )
     longest = months.max(axis=0)
     shared = (ratios * months).sum(axis=0) / np.maximum(months.sum(axis=0), 1e-12)
     shared *= longest / (longest + PRIOR_MONTHS)

@@ -48,7 +48,9 @@ class _Member:
 
     @classmethod
     def of(cls, growth: Growth, seasons: Seasons) -> "_Member":
-        adjusted = (growth.values - _seasonal(growth, seasons)[: growth.values.size]) / seasons.scale
+        adjusted = (
+            growth.values - _seasonal(growth, seasons)[: growth.values.size]
+        ) / seasons.scale
         centre = np.median(adjusted)
         capped = np.clip(adjusted, centre - CAP, centre + CAP)
         weights = discounts(adjusted.size, TREND_HALF_LIFE)
@@ -149,7 +151,10 @@ def _fit(task: Task) -> Model:
     return Model(
         f"Direct regressions on past growth, pooled over {len(pool.members)} series",
         forecast,
-        [Coefficient(f"next month on {term}", b) for term, b in zip(terms, pool.beta(1), strict=True)],
+        [
+            Coefficient(f"next month on {term}", b)
+            for term, b in zip(terms, pool.beta(1), strict=True)
+        ],
         {"observations": own.adjusted.size, "sigma": variance**0.5},
         [name for name in pool.members if name != series],
     )

@@ -1,27 +1,96 @@
-"""Finish forecast months: average the families, and fill `forecasts` in one transaction."""
+"""Finish forecast months: combine the families, and fill `forecasts` in one transaction."""
 
+import hashlib
 from collections.abc import Sequence
 
 import pandas as pd
 
+from rumacro.catalog import Catalog, load_catalog
+from rumacro.combination.average import average
+from rumacro.combination.coherence import reconcile
+from rumacro.combination.combine import combine
+from rumacro.combination.record import MEMBERS, MEMORY_MONTHS, Record, build_record
+from rumacro.periods import first_day
 from rumacro.pipeline.issuing import issue_if_live
-from rumacro.store import Store
+from rumacro.pipeline.rows import DECIMALS, OK
+from rumacro.store import Session, Store
+from rumacro.store.schema import columns_of
 from rumacro.target import BANDS
 
 ASSET = "averaged_forecasts"
-BULLETIN_FAMILIES = ("arima", "structural", "survey", "factor")
+_LABELS = {
+    "average": "Equal-weight mean of the bulletin's families",
+    "combined": "Mean of the members, weighted by their recent errors",
+}
+# The first month that knew a period saw it much as the forecasts of it were meant: unrevised.
+_FIRST_SEEN = """
+    SELECT series, period, arg_min(value, month) AS outcome, min(month) AS known
+    FROM clean_series WHERE month <= ? AND period >= ? AND NOT filled GROUP BY ALL
+"""
 
 
-def publish(store: Store, months: Sequence[pd.Period]) -> pd.DataFrame:
+def publish(store: Store, months: Sequence[pd.Period]) -> None:
+    """Also recomputes any later month that now has more, or other, months to learn from."""
+    catalog = load_catalog(store.home)
     with store.lock("publish"):
-        rows = store.frame(
-            "FROM family_forecasts WHERE month BETWEEN ? AND ?", months[0], months[-1]
+        with store.reading() as session:
+            keys = _months_to_publish(session.frame("FROM stages ORDER BY ALL"), months)
+            first, last = min(keys), max(keys)
+            record = read_record(session, catalog, first, last)
+            fitted = session.frame(
+                "FROM family_forecasts WHERE month IN ?", list(map(first_day, keys))
+            )
+        tables = _finish(fitted, record, catalog)
+        tables["stages"] = pd.DataFrame(
+            {"month": list(map(first_day, keys)), "inputs_key": list(keys.values())}
         )
-        keys = ["month", "series", "period", "horizon", "last_observed", "real_time"]
-        members = rows[rows["model"].isin(BULLETIN_FAMILIES) & (rows["series"] != "gdp_yoy")]
-        average = members.groupby(keys, as_index=False)[BANDS].mean()
-        rows = pd.concat([rows, average.assign(model="average"), average.assign(model="combined")])
         with store.writing() as session:
-            session.replace("forecasts", months, rows)
+            for table, rows in tables.items():
+                session.replace(table, list(keys), rows, ASSET)
             issue_if_live(session, months)
-    return rows
+
+
+def read_record(session: Session, catalog: Catalog, first: pd.Period, last: pd.Period) -> Record:
+    """What `combine` needs for the months from `first` to `last`."""
+    start = first - MEMORY_MONTHS
+    members = session.frame(
+        "SELECT * EXCLUDE (asset) FROM family_forecasts "
+        "WHERE month BETWEEN ? AND ? AND model IN ? AND series IN ?",
+        *(start, last, list(MEMBERS), list(catalog.indicators)),
+    )
+    unlogged = {name for name, entry in catalog.indicators.items() if entry.transform == "none"}
+    return build_record(members, session.frame(_FIRST_SEEN, last, start - 24), unlogged)
+
+
+def _months_to_publish(stages: pd.DataFrame, months: Sequence[pd.Period]) -> dict[pd.Period, str]:
+    """Each with a key that stands for all the fits that it rests on."""
+    stages = stages.assign(month=stages["month"].dt.to_period("M"))
+    is_published = stages["asset"] == ASSET
+    published = dict(stages.loc[is_published, ["month", "inputs_key"]].to_numpy())
+    fits = stages[~is_published]
+    # A month whose refit was interrupted holds a mixture, and keeps what it last published.
+    whole = fits.groupby("month")["inputs_key"].nunique() == 1
+    later = [month for month in published if month > months[0] and whole.get(month, False)]
+    keys = {}
+    for month in sorted({*months, *later}):
+        basis = fits.loc[fits["month"].between(month - MEMORY_MONTHS, month), "inputs_key"]
+        key = hashlib.sha256(" ".join(basis).encode()).hexdigest()[:16]
+        if month in months or key != published[month]:
+            keys[month] = key
+    return keys
+
+
+def _finish(fitted: pd.DataFrame, record: Record, catalog: Catalog) -> dict[str, pd.DataFrame]:
+    derived, weights = [average(fitted)], []
+    for day in sorted(fitted["month"].unique()):
+        result = combine(record, pd.Period(day, "M"), catalog)
+        derived.append(reconcile(result.forecasts, catalog))
+        weights.append(result.weights.assign(month=day))
+    rows = pd.concat(derived).round(dict.fromkeys(BANDS, DECIMALS))
+    models = rows[["month", "series", "model"]].drop_duplicates()
+    models = models.assign(label=models["model"].map(_LABELS), status=OK)
+    return {
+        "forecasts": pd.concat([fitted, rows]).sort_values(["month", "series", "model", "period"]),
+        "combination_weights": pd.concat(weights or [pd.DataFrame()]),
+        "models": models.assign(**dict.fromkeys(set(columns_of("models")) - set(models), None)),
+    }
