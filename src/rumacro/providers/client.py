@@ -238,7 +238,7 @@ def _body(response: requests.Response) -> bytes:
         if len(data) > limits.MAX_BYTES:
             raise too_large
     # urllib3 before version 2 does not notice this itself.
-    if response.status_code == 200 and length.isdecimal() and response.raw.tell() < int(length):
+    if response.status_code == 200 and length.isdecimal() and 0 < response.raw.tell() < int(length):
         raise _OutageError("the download was cut off")
     return bytes(data)
 
