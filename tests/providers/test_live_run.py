@@ -2,11 +2,15 @@
 
 from datetime import date
 
+import dagster as dg
 import pytest
 
 from rumacro import periods
+from rumacro.assets.raw import raw_imf
 from rumacro.catalog import load_catalog
 from rumacro.providers import client
+from rumacro.resources.providers import ProvidersResource
+from rumacro.resources.store import RunOptions, StoreResource
 from tests.ingest.support import printed, rumacro
 from tests.providers.conftest import TODAY
 from tests.providers.server import Answer
@@ -72,6 +76,16 @@ def test_with_no_network_an_empty_store_fails_and_says_what_to_do(
     assert len(server.requests) == (7 if network == "hangs" else 0)
 
 
-def test_nothing_is_fetched_offline(server, store):
-    assert rumacro(store.home, "run", "--offline").exit_code == 1
-    assert server.requests == []
+@pytest.mark.parametrize(("offline", "demo"), [(True, False), (False, True), (False, False)])
+def test_an_asset_fetches_only_for_real_data_and_succeeds_with_gaps(server, store, offline, demo):
+    resources = {
+        "store": StoreResource(home=str(store.home), demo=demo),
+        "options": RunOptions(offline=offline),
+        "providers": ProvidersResource(),
+    }
+    result = dg.materialize([raw_imf], resources=resources)
+    (event,) = result.asset_materializations_for_node("raw_imf")
+    if offline or demo:
+        assert server.requests == []
+    else:
+        assert event.metadata["gaps"].value == 4

@@ -92,9 +92,9 @@ def indicator_status(store: Store) -> pd.DataFrame:
         own = failed.loc[[_BY_NAME[name].holds(entry.id) for name in failed["endpoint"]]]
         if len(own):
             lines = "; ".join(line.rstrip(".") for line in describe_failures(own))
-            reasons.append(f"fetch of {own['fetched_at'].max():%Y-%m-%d}: {lines}")
+            reasons.append(f"fetch of {own['fetched_at'].max():%Y-%m-%d %H:%M} UTC: {lines}")
         if file := set_aside.get(entry.id):
-            reasons.append(f"set aside on {file.received_at:%Y-%m-%d}: {file.reason}")
+            reasons.append(f"set aside on {file.received_at:%Y-%m-%d %H:%M} UTC: {file.reason}")
         if entry.id not in latest and not reasons:
             own_file = entry.sources == ("file",)
             reasons = ["import a file of your own" if own_file else "not fetched or imported yet"]
