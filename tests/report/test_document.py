@@ -151,6 +151,18 @@ def test_gaps_are_listed_with_their_reasons(english):
     assert len(reasons) == 3
 
 
+def test_missing_gdp_is_listed_too(store):
+    change(
+        store,
+        *(f"DELETE FROM {t} WHERE series = 'gdp_yoy'" for t in ("forecasts", "series_status")),
+        "INSERT INTO models (month, series, model, reason) VALUES "
+        "('2018-09-01', 'gdp_yoy', 'combined', 'gdp_yoy: stale: the last period is 2016-Q4')",
+    )
+    reason, names = next(iter(document_of(gather(store, MONTH)).gaps.items()))
+    assert names == ["Real GDP"]
+    assert plain(reason).endswith("stale, and end with Q4 2016.")
+
+
 @pytest.mark.parametrize("horizon", [1, 18])
 def test_a_first_month_has_no_news_and_no_record(tmp_path, horizon):
     content = gather(build_store(tmp_path, earlier=0, horizon=horizon), MONTH)

@@ -69,7 +69,8 @@ _QUERIES = {
     f"WHERE month = $1 AND period >= $1 - INTERVAL {ACTIVITY_MONTHS} MONTH ORDER BY ALL",
     "turning_points": "SELECT name, period, kind FROM turning_points WHERE month = $1 ORDER BY ALL",
 }
-_ABOUT = """
+# GDP has no row in `series_status`: its headline model says why it is missing.
+_ABOUT = f"""
     WITH cleaned AS (
         SELECT series, max(period) AS last_observed, min(method) <> 'none' AS seasonal
         FROM clean_series WHERE month = $1 GROUP BY ALL
@@ -78,8 +79,11 @@ _ABOUT = """
         WHERE month = $1 AND model = $2 GROUP BY ALL
     )
     SELECT series, coalesce(cleaned.last_observed, status.last_observed) AS last_observed,
-        headline.real_time, kind, breaks, cleaned.seasonal
+        headline.real_time, kind, breaks, cleaned.seasonal, gdp.reason AS gap
     FROM (FROM series_status WHERE month = $1) AS status FULL JOIN headline USING (series)
+    FULL JOIN (
+        SELECT series, reason FROM models WHERE month = $1 AND model = $2 AND series = '{GDP}'
+    ) AS gdp USING (series)
     LEFT JOIN cleaned USING (series)
     LEFT JOIN (FROM identification WHERE month = $1) USING (series)
     ORDER BY list_position($3, series), series
@@ -123,7 +127,7 @@ def gather(store: Store, month: pd.Period) -> Content:
         tables = {name: session.frame(query, month) for name, query in _QUERIES.items()}
         indicators = _indicators(session, catalog, month)
     reasons = indicators["series"].map(dict(missing.to_numpy()))
-    tables["indicators"] = indicators.assign(gap=reasons)
+    tables["indicators"] = indicators.assign(gap=reasons.where(reasons.notna(), indicators["gap"]))
     content = Content(month, __version__, store.simulated, tables)
     content = replace(content, tables=tables | _explanations(store, content))
     # Rounded as it will be kept, so that a reprint has the very same figures.

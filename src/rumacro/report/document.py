@@ -1,5 +1,6 @@
 """A bulletin in one language: its tables and sentences, ready for the page and the workbook."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from rumacro.report.outlook import Outlook
 from rumacro.report.sentences import Writer, tidy
 from rumacro.report.tables import Figure, Row, Table
 
+_STALE = re.compile(r"stale: the last period is (\d{4}-Q?\d+)(?:; )?(.*)")
 _BRANCHES = {"industry": ("ipi", "hse_ipi"), "prices": ("ppi",)}
 
 
@@ -237,19 +239,18 @@ class Document:
         return found
 
     def _gap(self, about: Any) -> str:
+        if stale := _STALE.search(str(about.gap)):
+            period = self.language.period(pd.Period(stale[1].replace("-Q", "Q")))
+            cause = capitalised(self.language.term("causes", stale[2]))
+            return tidy([self.say("gaps.stale", period=period), f"{cause}." * bool(cause)])
         if pd.isna(about.last_observed):
             key = "gaps.no_file" if about.publishers == "file" else "gaps.no_data"
             return self.say(key, publishers=self.writer.publishers(about))
         last = pd.Period(about.last_observed, about.frequency)
-        period = self.language.period(last)
-        if about.series in self.outlooks:
-            late = (last + 1).asfreq("M", "end") + about.release_lag <= self.content.month
-            return self.say("gaps.late", period=period) * late
-        reason, _, cause = str(about.gap).partition("; ")
-        if not reason.startswith("stale"):
+        if about.series not in self.outlooks:
             return self.say("gaps.failed", reason=about.gap)
-        cause = self.language.term("causes", cause)
-        return tidy([self.say("gaps.stale", period=period), f"{capitalised(cause)}." * bool(cause)])
+        late = (last + 1).asfreq("M", "end") + about.release_lag <= self.content.month
+        return self.say("gaps.late", period=self.language.period(last)) * late
 
 
 def _is_branch(series: str, prefix: str) -> bool:
