@@ -104,7 +104,7 @@ def table_1(share: float) -> list[Figure]:
 
 
 def table_2(share: float) -> list[Figure]:
-    noise = np.random.default_rng(SEED).standard_normal((int(2000 * share), 250))
+    noise = np.random.default_rng(SEED).standard_normal((int(10000 * share), 250))
     return [
         Figure(f"table 2, model {model.name}, {level:.0%}", theirs, ours, limit / np.sqrt(share))
         for model, paper in INFIMUM_TWO_BREAKS.items()

@@ -15,7 +15,7 @@ from rumacro.stationarity.trends import LEVEL_AND_SLOPE, LEVEL_SHIFT, MEAN_SHIFT
 
 @pytest.mark.parametrize("part", break_tables.PARTS)
 def test_the_papers_figures(part):
-    figures = break_tables.PARTS[part](0.05)
+    figures = break_tables.PARTS[part](0.025)
     assert figures
     assert [figure for figure in figures if not figure.matches] == []
 

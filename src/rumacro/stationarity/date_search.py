@@ -12,7 +12,7 @@ from numba import njit
 
 from rumacro.errors import InputError
 from rumacro.stationarity.trends import Dates, TrendModel, admissible_dates, residuals
-from rumacro.stationarity.variance import bartlett_variance, dot, prewhitened_variance
+from rumacro.stationarity.variance import bartlett_variance, prewhitened_variance
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +29,16 @@ class DateGrid:
     def slope_precisions(self) -> np.ndarray:
         breaks = self.dates.shape[1]
         return np.linalg.inv(self.inverses[:, -breaks:, -breaks:])
+
+    @cached_property
+    def partial_sums(self) -> tuple[np.ndarray, np.ndarray]:
+        """The dummies' partial sums, and for each candidate their products with each other."""
+        sums = self.dummies.cumsum(axis=1)
+        return sums, _chosen_products(sums, self.choices)
+
+
+def _chosen_products(rows: np.ndarray, choices: np.ndarray) -> np.ndarray:
+    return (rows @ rows.T)[choices[:, :, None], choices[:, None, :]]
 
 
 @lru_cache(maxsize=12)
@@ -49,8 +59,8 @@ def date_grid(
     else:
         places = np.column_stack(np.triu_indices(len(dates), dates[0]))
     choices = np.hstack([places + first for first in range(0, len(dummies), len(dates))])
-    products = (dummies @ dummies.T)[choices[:, :, None], choices[:, None, :]]
-    return DateGrid(common, dummies, dates[places], choices, np.linalg.inv(products))
+    inverses = np.linalg.inv(_chosen_products(dummies, choices))
+    return DateGrid(common, dummies, dates[places], choices, inverses)
 
 
 class DateSearch:
@@ -79,53 +89,46 @@ class DateSearch:
 
     def kpss_statistics(self, bound: float | None, reach: float = np.inf) -> np.ndarray:
         """With the prewhitened variance, or with SSR/T if `bound` is None, as simulations need."""
+        dummy_sums, products = self._grid.partial_sums
+        sums, length = self._errors.cumsum(), len(self._errors)
+        terms = np.einsum("cij,cj->ci", products, self._coefficients)
+        terms -= 2 * (dummy_sums @ sums)[self._grid.choices]
+        numerators = (sums @ sums + np.einsum("ci,ci->c", self._coefficients, terms)) / length**2
         if bound is None:
-            return self._scan(_NUMERATOR) * len(self._errors) / self.ssr
-        return self._scan(_KPSS, bound, reach)
+            return numerators * length / self.ssr
+        return numerators / self._variances(True, bound, reach)
 
     def slope_wald_statistics(self) -> np.ndarray:
         """For the hypothesis that no slope changes, with the Bartlett variance."""
         slopes = self._coefficients[:, -self._grid.dates.shape[1] :]
         squares = np.einsum("ci,cij,cj->c", slopes, self._grid.slope_precisions, slopes)
-        return squares / self._scan(_BARTLETT)
+        return squares / self._variances(False)
 
-    def _scan(self, measure: int, bound: float = 0.0, reach: float = 0.0) -> np.ndarray:
+    def _variances(self, prewhitened: bool, bound: float = 0.0, reach: float = 0.0) -> np.ndarray:
         fits = self._errors, self._grid.dummies, self._grid.choices, self._coefficients
-        return _scan(*fits, measure, float(bound), float(reach))
+        return _long_run_variances(*fits, prewhitened, float(bound), float(reach))
 
 
-_BARTLETT, _NUMERATOR, _KPSS = range(3)
-
-
-@njit(cache=True, error_model="numpy")
-def _scan(
+@njit(cache=True)
+def _long_run_variances(
     errors: np.ndarray,
     dummies: np.ndarray,
     choices: np.ndarray,
     coefficients: np.ndarray,
-    measure: int,
+    prewhitened: bool,
     bound: float,
     reach: float,
 ) -> np.ndarray:
-    """One measure of each candidate's residuals."""
-    length = len(errors)
-    found = np.empty(len(choices))
-    left, sums = np.empty(length), np.empty(length)
+    variances, left = np.empty(len(choices)), np.empty(len(errors))
     for candidate in range(len(choices)):
-        for t in range(length):
+        for t in range(len(errors)):
             left[t] = errors[t]
         for place in range(choices.shape[1]):
             dummy, coefficient = dummies[choices[candidate, place]], coefficients[candidate, place]
-            for t in range(length):
+            for t in range(len(errors)):
                 left[t] -= coefficient * dummy[t]
-        if measure == _BARTLETT:
-            found[candidate] = bartlett_variance(left)
-            continue
-        total = 0.0
-        for t in range(length):
-            total += left[t]
-            sums[t] = total
-        found[candidate] = dot(sums, sums) / length**2
-        if measure == _KPSS:
-            found[candidate] /= prewhitened_variance(left, bound, reach)[0]
-    return found
+        if prewhitened:
+            variances[candidate] = prewhitened_variance(left, bound, reach)[0]
+        else:
+            variances[candidate] = bartlett_variance(left)
+    return variances

@@ -15,8 +15,11 @@ _TINY = 1e-12
 def lagged_columns(values: np.ndarray, max_lags: int) -> np.ndarray:
     """The columns above, as rows, for a series or for each row of a matrix of series."""
     steps = np.diff(values)
-    lags = [steps[..., max_lags - lag : -lag] for lag in range(1, max_lags + 1)]
-    return np.stack([values[..., max_lags:-1], *lags, steps[..., max_lags:]], axis=-2)
+    columns = np.empty((*values.shape[:-1], max_lags + 2, steps.shape[-1] - max_lags))
+    columns[..., 0, :], columns[..., -1, :] = values[..., max_lags:-1], steps[..., max_lags:]
+    for lag in range(1, max_lags + 1):
+        columns[..., lag, :] = steps[..., max_lags - lag : -lag]
+    return columns
 
 
 @njit(cache=True, error_model="numpy")

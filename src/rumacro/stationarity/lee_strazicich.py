@@ -118,7 +118,7 @@ def _lm_ratios(
             dropped = ends[place]
             row[0] = levels[dropped]
             for column in range(1, last + 1):
-                row[column] = changes[dropped - column % last]
+                row[column] = changes[dropped - (column if column < last else 0)]
             _remove(moments, row, 1.0)
         size = 0
         row[:] = 0.0
@@ -146,19 +146,22 @@ def _fill_moments(changes: np.ndarray, levels: np.ndarray, moments: np.ndarray) 
     first, count = last - 1, len(changes)
     level = levels[first:count]
     moments[0, 0] = dot(level, level)
-    moments[0, last] = dot(level, changes[first:])
     for distance in range(last):
-        if distance:
-            moments[0, distance] = dot(level, changes[first - distance :])
         total = dot(changes[first:], changes[first - distance :])
         moments[distance if distance else last, last] = total
         for lag in range(1, last - distance):
             total += changes[first - lag] * changes[first - lag - distance]
             total -= changes[count - lag] * changes[count - lag - distance]
             moments[lag, lag + distance] = total
+    # A level is the level before plus the change at lag 1, which gives its other products in turn.
+    total = moments[0, last] = dot(level, changes[first:])
+    for lag in range(1, last):
+        total += moments[1, lag] + levels[first - 1] * changes[first - lag]
+        total -= levels[count - 1] * changes[count - lag]
+        moments[0, lag] = total
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def _remove(moments: np.ndarray, sums: np.ndarray, size: float) -> None:
     """Partial out a dummy that covers `size` observations, over which the columns have `sums`."""
     for i in range(len(sums)):
