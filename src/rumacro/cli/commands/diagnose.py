@@ -163,7 +163,7 @@ def _print_report(found: "Diagnosis") -> None:
         _say(f"Breaks after: {found.labels(verdict.breaks)}")
     _say(f"Seasonality: {_seasonality(found)}")
     if battery.spikes:
-        _say(f"Outliers that pass, smoothed over before testing: {found.labels(battery.spikes)}")
+        _say(f"Spikes, smoothed over before testing: {found.labels(battery.spikes)}")
     if battery.shocks:
         _say(f"Outliers that linger: {found.labels(battery.shocks)}")
     if not (battery.spikes or battery.shocks):
