@@ -122,12 +122,12 @@ class Outlook:
 
     def status(self, period: pd.Period) -> str:
         """Of a month, quarter or year. A gap that we bridged is an estimate."""
-        if period in self._filled:
+        if self._filled and period in self._filled:
             return ESTIMATE
-        end = period.asfreq("M", "end")
-        if end <= self.last.asfreq("M", "end"):
+        end = _end(period)
+        if end <= _end(self.last):
             return PUBLISHED
-        return ESTIMATE if end <= self.month else FORECAST
+        return ESTIMATE if end <= self.month.ordinal else FORECAST
 
     @property
     def summing(self) -> str:
@@ -218,6 +218,11 @@ class Outlook:
         names = list(rows.columns[rows.columns.get_loc("value") :])
         values = rows[names].to_numpy(float) - self.offset
         return pd.DataFrame(values, self._periods(rows), names)
+
+
+def _end(period: pd.Period) -> int:
+    """The ordinal of its last month, several times faster than by `asfreq`."""
+    return int((period.year - 1970) * 12 + period.month - 1)
 
 
 def values_at(values: pd.Series, periods: pd.PeriodIndex) -> list[float]:
