@@ -23,7 +23,8 @@ class Path:
     """A forecast of a target's level for the periods after its last one.
 
     `calendar` and `drivers` are the parts of `mean` that are due to working days and to other
-    series, as cumulative effects on the level since the last observation.
+    series, as cumulative effects on the level since the last observation. `calendar` counts only
+    the departure from each calendar month's usual working days, which belong to the seasons.
     """
 
     mean: np.ndarray
@@ -38,6 +39,8 @@ class Target:
 
     A y/y index fixes its level only up to one constant for each calendar month. Models of it
     must therefore allow for fixed seasons, by dummies or a seasonal difference.
+
+    `level` is what models learn from. `one_offs` is what was taken out of it, if anything.
     """
 
     indicator: Indicator
@@ -45,6 +48,7 @@ class Target:
     published: pd.Series
     filled: np.ndarray
     level: np.ndarray
+    one_offs: np.ndarray | float = 0.0
 
     @property
     def id(self) -> str:
@@ -62,6 +66,11 @@ class Target:
     def lag(self) -> int:
         """How many periods back the published figure compares with; 0 for a level."""
         return {"yoy": self.season, "mom": 1}.get(self.transform, 0)
+
+    @property
+    def base(self) -> np.ndarray:
+        """The level that future figures compare with. A one-off stays in next year's y/y base."""
+        return self.level + self.one_offs if self.transform == "yoy" else self.level
 
     def periods(self, steps: int = 0) -> pd.PeriodIndex:
         """The periods of `level`, and `steps` more."""
@@ -89,7 +98,7 @@ class Target:
 
     def level_path(self, published: np.ndarray) -> np.ndarray:
         """The future level that the given future published figures imply."""
-        path = np.r_[self.level, self.to_scale(published)]
+        path = np.r_[self.base, self.to_scale(published)]
         for t in range(self.level.size, path.size) if self.lag else ():
             path[t] += path[t - self.lag]
         return path[self.level.size :]
@@ -98,10 +107,18 @@ class Target:
         """One row a period, with the columns `BANDS`, as published. `value` is a median."""
         steps = path.mean.size
         matrix = self.differencing(steps)
-        centre = self.to_scale(self.as_published(np.r_[self.level, path.mean])[-steps:])
+        centre = self.to_scale(self.as_published(np.r_[self.base, path.mean])[-steps:])
         spread = np.sqrt(np.maximum(((matrix @ path.covariance) * matrix).sum(axis=1), 0.0))
         z80, z95 = NORMAL_QUANTILES.values()
         return self.from_scale(centre[:, None] + np.outer(spread, [0, -z80, z80, -z95, z95]))
+
+
+def unusual_part(effect: np.ndarray, observed: int, season: int) -> np.ndarray:
+    """An effect less its mean for each calendar month, taken over the first `observed` periods."""
+    position = np.arange(effect.size) % season
+    counts = np.maximum(np.bincount(position[:observed], minlength=season), 1)
+    usual = np.bincount(position[:observed], effect[:observed], season) / counts
+    return np.asarray(effect - usual[position])
 
 
 def build_target(

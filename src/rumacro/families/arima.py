@@ -12,7 +12,7 @@ from rumacro.arima.search import LARGEST_COUNTS, Search, search_orders
 from rumacro.arima.terms import Term, regressors
 from rumacro.families.base import Coefficient, Family, Model, Task
 from rumacro.identification import Specification, calendar_of, form_of, sample_size
-from rumacro.target import Path, Target
+from rumacro.target import Path, Target, unusual_part
 from rumacro.timing.view import View
 
 # The monthly mean of a random walk has one MA term (Working 1960); more would be noise.
@@ -101,6 +101,7 @@ def _forecast(fit: Estimate, terms: Sequence[Term], task: Task) -> Path:
     rows = regressors(terms, target.periods(steps), calendar)[:, -size - steps :]
     mean, covariance = fit.forecast(target.level[-size:], steps, rows)
     effect = (fit.beta * [term.kind in calendar for term in terms]) @ rows
+    effect = unusual_part(effect, size, target.season)
     return Path(mean, covariance, calendar=effect[size:] - effect[size - 1])
 
 

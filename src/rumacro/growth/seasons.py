@@ -7,7 +7,7 @@ import numpy as np
 from rumacro.errors import ModelError
 from rumacro.identification import calendar_of, form_of
 from rumacro.robust import huber_fit, robust_scale
-from rumacro.target import Target
+from rumacro.target import Target, unusual_part
 from rumacro.timing.view import View
 
 FEWEST_MONTHS = 36
@@ -50,9 +50,10 @@ class Growth:
         return self.columns[: self.values.size]
 
     def calendar_effect(self, beta: np.ndarray) -> np.ndarray:
-        """The working days' cumulative effect on the level in the months ahead."""
+        """Unusual working days' cumulative effect on the level in the months ahead."""
         days = slice(1 + _MONTHS, self.columns.shape[1])
-        return np.cumsum(self.columns[self.values.size :, days] @ beta[days])
+        effect = unusual_part(self.columns[:, days] @ beta[days], self.values.size, _MONTHS)
+        return np.cumsum(effect[self.values.size :])
 
 
 @dataclass(frozen=True)

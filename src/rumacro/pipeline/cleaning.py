@@ -63,16 +63,18 @@ def _clean_rows(snapshot: Snapshot, series: str) -> dict[str, np.ndarray]:
     view = snapshot.view_for(series)
     target, parts = view.target(series), adjustment_of(view, series)
     size = target.published.size
+    # A one-off really happened, so only the trend is without it.
+    level, adjusted = target.level + target.one_offs, parts.adjusted + target.one_offs
     months = target.published.index.asfreq("M", "start").asi8
     return {
         "month": np.full(size, first_day(snapshot.month), dtype="datetime64[s]"),
         "series": np.full(size, series, dtype=object),
         "period": months.astype("datetime64[M]").astype("datetime64[s]"),
         "value": target.published.to_numpy(),
-        "adjusted": target.as_published(parts.adjusted),
+        "adjusted": target.as_published(adjusted),
         "trend": target.as_published(parts.trend),
-        "level": target.from_scale(target.level[-size:]),
-        "adjusted_level": target.from_scale(parts.adjusted[-size:]),
+        "level": target.from_scale(level[-size:]),
+        "adjusted_level": target.from_scale(adjusted[-size:]),
         "filled": target.filled,
         "method": np.full(size, parts.method, dtype=object),
     }

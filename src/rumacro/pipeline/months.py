@@ -8,18 +8,20 @@ import pandas as pd
 
 from rumacro import __version__
 from rumacro.catalog import Catalog, Indicator, load_catalog, read_settings
+from rumacro.judgement.rows import ONE_OFF, Adjustment, one_offs
 from rumacro.periods import DEFAULT_HORIZON, first_day
+from rumacro.pipeline.judging import stored_adjustments
 from rumacro.store import Session, Store
 from rumacro.store.observations import observations_key, read_snapshots
 from rumacro.timing.view import Snapshot
 
 # Only the latest batch is kept. Its views cache the fits, so later stages need not repeat them.
-_latest: dict[tuple[object, ...], list[Snapshot]] = {}
+_latest: dict[tuple[object, ...], Snapshot] = {}
 
 
 @dataclass(frozen=True)
 class Batch:
-    """`inputs_key` stands for all that the results depend on: data, settings and version."""
+    """`inputs_key` stands for all that the fits depend on: data, settings, one-offs, version."""
 
     store: Store
     snapshots: Sequence[Snapshot]
@@ -37,19 +39,43 @@ class Batch:
 
 
 def open_batch(store: Store, months: Sequence[pd.Period], horizon: int = DEFAULT_HORIZON) -> Batch:
-    catalog = load_catalog(store.home)
+    """Raises `InputError` for bad settings or adjustments, before any stage has written."""
     with store.reading() as session:
-        key = inputs_key(store, session, horizon)
-        identity = (store.home, key, *months)
-        if identity not in _latest:
-            _latest.clear()
-            _latest[identity] = read_snapshots(session, catalog, months)
-    return Batch(store, _latest[identity], horizon, key)
+        key, snapshots = inputs_key(store, session, horizon), _snapshots(store, session, months)
+    _latest.clear()
+    _latest.update(snapshots)
+    return Batch(store, list(snapshots.values()), horizon, key)
+
+
+def snapshots_of(store: Store, months: Sequence[pd.Period]) -> list[Snapshot]:
+    """The months as their models see them, with any fits that the latest batch has cached."""
+    with store.reading() as session:
+        return list(_snapshots(store, session, months).values())
 
 
 def inputs_key(store: Store, session: Session, horizon: int) -> str:
-    parts = (observations_key(session), read_settings(store.home), horizon, __version__)
+    adjustments = stored_adjustments(store, session, load_catalog(store.home))
+    parts = (_data_key(store, session, adjustments), horizon, __version__)
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+def _data_key(store: Store, session: Session, adjustments: Sequence[Adjustment]) -> str:
+    """Of the adjustments, only one-offs change what the models see."""
+    marked = sorted((row.subject, row.known_from) for row in adjustments if row.action == ONE_OFF)
+    return repr((observations_key(session), read_settings(store.home), marked))
+
+
+def _snapshots(
+    store: Store, session: Session, months: Sequence[pd.Period]
+) -> dict[tuple[object, ...], Snapshot]:
+    catalog = load_catalog(store.home)
+    adjustments = stored_adjustments(store, session, catalog)
+    key = (store.home, _data_key(store, session, adjustments))
+    found = dict(_latest)
+    if unread := [month for month in months if (key, month) not in found]:
+        for snapshot in read_snapshots(session, catalog, unread):
+            found[key, snapshot.month] = snapshot.without(one_offs(adjustments, snapshot.month))
+    return {(key, month): found[key, month] for month in months}
 
 
 def current_indicators(snapshot: Snapshot) -> list[Indicator]:

@@ -10,8 +10,10 @@ from rumacro.combination.average import average
 from rumacro.combination.coherence import reconcile
 from rumacro.combination.combine import combine
 from rumacro.combination.record import MEMBERS, MEMORY_MONTHS, Record, build_record
+from rumacro.judgement.rows import ONE_OFF, Adjustment, in_force
 from rumacro.periods import first_day
 from rumacro.pipeline.issuing import issue_if_live
+from rumacro.pipeline.judging import JUDGEMENTAL, judge, read_history, stored_adjustments
 from rumacro.pipeline.rows import DECIMALS, OK
 from rumacro.store import Session, Store
 from rumacro.store.schema import columns_of
@@ -21,7 +23,9 @@ ASSET = "averaged_forecasts"
 _LABELS = {
     "average": "Equal-weight mean of the bulletin's families",
     "combined": "Mean of the members, weighted by their recent errors",
+    JUDGEMENTAL: "The combined forecast, with the analyst's adjustments",
 }
+_ROUNDING = dict.fromkeys(BANDS, DECIMALS)
 # The first month that knew a period saw it much as the forecasts of it were meant: unrevised.
 _FIRST_SEEN = """
     SELECT series, period, arg_min(value, month) AS outcome, min(month) AS known
@@ -30,17 +34,28 @@ _FIRST_SEEN = """
 
 
 def publish(store: Store, months: Sequence[pd.Period]) -> None:
-    """Also recomputes any later month that now has more, or other, months to learn from."""
+    """Also recomputes any later month that now has more, or other, months to learn from, or
+    other adjustments.
+    """
     catalog = load_catalog(store.home)
     with store.lock("publish"):
         with store.reading() as session:
-            keys = _months_to_publish(session.frame("FROM stages ORDER BY ALL"), months)
+            adjustments = stored_adjustments(store, session, catalog)
+            keys = _months_to_publish(
+                session.frame("FROM stages ORDER BY ALL"), months, adjustments
+            )
             first, last = min(keys), max(keys)
             record = read_record(session, catalog, first, last)
             fitted = session.frame(
                 "FROM family_forecasts WHERE month IN ?", list(map(first_day, keys))
             )
-        tables = _finish(fitted, record, catalog)
+            followed = _followed(session, adjustments, list(keys), months)
+            history = read_history(session, followed)
+        derived, weights = _combine(fitted, record, catalog)
+        every = pd.concat([fitted, derived], ignore_index=True)
+        judged, applied = judge(every[every["model"] == "combined"], followed, history, catalog)
+        tables = _finish(fitted, pd.concat([derived, judged.round(_ROUNDING)]))
+        tables |= {"combination_weights": weights, "applied_adjustments": applied}
         tables["stages"] = pd.DataFrame(
             {"month": list(map(first_day, keys)), "inputs_key": list(keys.values())}
         )
@@ -62,8 +77,10 @@ def read_record(session: Session, catalog: Catalog, first: pd.Period, last: pd.P
     return build_record(members, session.frame(_FIRST_SEEN, last, start - 24), unlogged)
 
 
-def _months_to_publish(stages: pd.DataFrame, months: Sequence[pd.Period]) -> dict[pd.Period, str]:
-    """Each with a key that stands for all the fits that it rests on."""
+def _months_to_publish(
+    stages: pd.DataFrame, months: Sequence[pd.Period], adjustments: Sequence[Adjustment]
+) -> dict[pd.Period, str]:
+    """Each with a key that stands for all the fits and adjustments that it rests on."""
     stages = stages.assign(month=stages["month"].dt.to_period("M"))
     is_published = stages["asset"] == ASSET
     published = dict(stages.loc[is_published, ["month", "inputs_key"]].to_numpy())
@@ -74,23 +91,56 @@ def _months_to_publish(stages: pd.DataFrame, months: Sequence[pd.Period]) -> dic
     keys = {}
     for month in sorted({*months, *later}):
         basis = fits.loc[fits["month"].between(month - MEMORY_MONTHS, month), "inputs_key"]
-        key = hashlib.sha256(" ".join(basis).encode()).hexdigest()[:16]
+        judged = [repr(row) for row in in_force(adjustments, month) if row.action != ONE_OFF]
+        key = hashlib.sha256(" ".join([*basis, *judged]).encode()).hexdigest()[:16]
         if month in months or key != published[month]:
             keys[month] = key
     return keys
 
 
-def _finish(fitted: pd.DataFrame, record: Record, catalog: Catalog) -> dict[str, pd.DataFrame]:
+def _followed(
+    session: Session,
+    adjustments: Sequence[Adjustment],
+    months: Sequence[pd.Period],
+    refitted: Sequence[pd.Period],
+) -> dict[pd.Period, list[Adjustment]]:
+    """A month that is only combined again keeps the one-offs with which it was fitted."""
+    kept = session.frame(
+        "FROM applied_adjustments JOIN (SELECT DISTINCT series, frequency FROM editions) "
+        "USING (series) WHERE action = ?",
+        ONE_OFF,
+    )
+    followed = {month: in_force(adjustments, month) for month in months}
+    for month in set(months) - set(refitted):
+        followed[month] = [row for row in followed[month] if row.action != ONE_OFF] + [
+            Adjustment(
+                row.series,
+                pd.Period(row.period, row.frequency),
+                row.known_from.date(),
+                ONE_OFF,
+                reason=row.reason,
+            )
+            for row in kept[kept["month"] == month.start_time].itertuples()
+        ]
+    return followed
+
+
+def _combine(
+    fitted: pd.DataFrame, record: Record, catalog: Catalog
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The forecasts of `average` and `combined`, and the weights."""
     derived, weights = [average(fitted)], []
     for day in sorted(fitted["month"].unique()):
         result = combine(record, pd.Period(day, "M"), catalog)
         derived.append(reconcile(result.forecasts, catalog))
         weights.append(result.weights.assign(month=day))
-    rows = pd.concat(derived).round(dict.fromkeys(BANDS, DECIMALS))
+    return pd.concat(derived).round(_ROUNDING), pd.concat(weights or [pd.DataFrame()])
+
+
+def _finish(fitted: pd.DataFrame, rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
     models = rows[["month", "series", "model"]].drop_duplicates()
     models = models.assign(label=models["model"].map(_LABELS), status=OK)
     return {
         "forecasts": pd.concat([fitted, rows]).sort_values(["month", "series", "model", "period"]),
-        "combination_weights": pd.concat(weights or [pd.DataFrame()]),
         "models": models.assign(**dict.fromkeys(set(columns_of("models")) - set(models), None)),
     }

@@ -4,25 +4,29 @@ import pandas as pd
 
 from rumacro.catalog import load_catalog
 from rumacro.periods import period_label
+from rumacro.pipeline.judging import JUDGEMENTAL
 from rumacro.store import Store
 from rumacro.target import BANDS
 
 HEADLINE = "combined"
+_HEADLINES = """
+    SELECT shown.*, shown.value <> combined.value AS adjusted
+    FROM forecasts AS shown JOIN forecasts AS combined USING (month, series, period)
+    WHERE month = $1 AND series IN $2 AND combined.model = $3 AND shown.model IN ($3, $4)
+    QUALIFY shown.model = $4 OR count(*) OVER (PARTITION BY series, period) = 1
+    ORDER BY list_position($2, series), period
+"""
 
 
 def headline(store: Store, month: pd.Period) -> pd.DataFrame:
-    """One row for each indicator and period, in the bulletin's order."""
-    catalog = load_catalog(store.home)
-    rows = store.frame(
-        "FROM forecasts WHERE month = ? AND model = ? AND series IN ? "
-        "ORDER BY list_position(?, series), period",
-        *(month, HEADLINE, list(catalog.indicators), list(catalog.indicators)),
-    )
+    """One row for each indicator and period, in the bulletin's order, with any adjustments."""
+    indicators = list(load_catalog(store.home).indicators)
+    rows = store.frame(_HEADLINES, month, indicators, HEADLINE, JUDGEMENTAL)
     quarterly = store.frame("SELECT DISTINCT series FROM editions WHERE frequency = 'Q'")["series"]
     frequencies = rows["series"].isin(quarterly).map({True: "Q", False: "M"})
     for column in ("period", "last_observed"):
         rows[column] = list(map(period_label, map(pd.Period, rows[column], frequencies)))
-    return rows[["series", "period", "horizon", *BANDS, "last_observed", "real_time"]]
+    return rows[["series", "period", "horizon", *BANDS, "last_observed", "real_time", "adjusted"]]
 
 
 def summary_table(forecasts: pd.DataFrame, month: pd.Period) -> pd.DataFrame:
@@ -35,6 +39,8 @@ def summary_table(forecasts: pd.DataFrame, month: pd.Period) -> pd.DataFrame:
     table = table.reindex(rows["series"].unique()).map(_rounded, na_action="ignore")
     about = rows.groupby("series")[["last_observed", "real_time"]].first()
     about["real_time"] = about["real_time"].map({True: "yes", False: "no"})
+    if (marked := rows[rows["adjusted"]]).size:
+        about["adjusted_by_analyst"] = marked.groupby("series")["period"].agg(" ".join)
     return table.join(about).rename_axis(index="series", columns=None).reset_index()
 
 

@@ -1,7 +1,7 @@
 """The data as a forecast month knows it. Models see nothing else."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -9,16 +9,21 @@ import pandas as pd
 
 from rumacro.catalog import Catalog
 from rumacro.errors import MissingInputError, ModelError
+from rumacro.judgement.one_offs import series_without, without_one_offs
 from rumacro.periods import is_quarterly, period_label
 from rumacro.target import Target, build_target
 
 STALE_AFTER_MONTHS = 3
 T = TypeVar("T")
+OneOffs = Mapping[str, Collection[pd.Period]]
 
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """Series by id, each with a `PeriodIndex`. Treat them as read-only: they are shared."""
+    """Series by id, each with a `PeriodIndex`. Treat them as read-only: they are shared.
+
+    `series` are what models learn from, so they lack any `one_offs`; `published` has them.
+    """
 
     month: pd.Period
     catalog: Catalog
@@ -27,6 +32,13 @@ class View:
     # Series that differ from those of a sister view, whose cache this one shares.
     withheld: frozenset[str] = frozenset()
     cache: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+    one_offs: OneOffs = field(default_factory=dict)
+    # The published values of the series from which one-offs were taken.
+    originals: Mapping[str, pd.Series] = field(default_factory=dict, repr=False)
+
+    @property
+    def published(self) -> dict[str, pd.Series]:
+        return {**self.series, **self.originals}
 
     def problem(self, series: str) -> str | None:
         """Why a series cannot be used, or None."""
@@ -44,18 +56,17 @@ class View:
         """A usable series in modelling form. Raises `MissingInputError` for any other."""
         if problem := self.problem(series):
             raise MissingInputError(f"{series}: {problem}")
-        entry = self.catalog[series]
-        growth = self.series.get(entry.growth_id)
-        return self.memo(
-            "target", lambda: build_target(entry, self.series[series], growth), about=series
-        )
+
+        def compute() -> Target:
+            entry, published = self.catalog[series], self.published
+            target = build_target(entry, published[series], published.get(entry.growth_id))
+            return without_one_offs(target, self.one_offs.get(series, ()))
+
+        return self.memo("target", compute, about=series)
 
     def memo(self, key: Hashable, compute: Callable[[], T], about: str | None = None) -> T:
         """Compute once for this view. `about` names the only series that the result rests on."""
-        if about is None:
-            key = (key, self.withheld)
-        else:
-            key = (key, about, self.withheld & {about, self.catalog[about].growth_id})
+        key = self._key(key, about)
         if key not in self.cache:
             try:
                 self.cache[key] = compute()
@@ -68,7 +79,32 @@ class View:
 
     def replacing(self, changed: Mapping[str, pd.Series]) -> "View":
         """A view in which some series have other values, as for a scenario."""
-        return View(self.month, self.catalog, {**self.series, **changed}, self.stand_ins)
+        view = View(self.month, self.catalog, {**self.published, **changed}, self.stand_ins)
+        return view.without(self.one_offs)
+
+    def without(self, one_offs: OneOffs) -> "View":
+        """The published series less these one-offs, in place of any others. Nothing is cached."""
+        published = self.published
+        view = replace(self, series=published, cache={}, one_offs=one_offs, originals={})
+        cleaned: dict[str, pd.Series] = {}
+        for name in filter(view.usable, one_offs):
+            cleaned |= series_without(view.target(name), published)
+        originals = {name: published[name] for name in cleaned}
+        return replace(view, series=published | cleaned, cache={}, originals=originals)
+
+    def borrowing(self, key: Hashable, other: "View") -> "View":
+        """This view, with whatever the other has computed about single series under a key."""
+        borrowed = {
+            self._key(key, name): other.cache[theirs]
+            for name in other.series
+            if (theirs := other._key(key, name)) in other.cache
+        }
+        return replace(self, cache=self.cache | borrowed)
+
+    def _key(self, key: Hashable, about: str | None) -> Hashable:
+        if about is None:
+            return key, self.withheld
+        return key, about, self.withheld & {about, self.catalog[about].growth_id}
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +124,14 @@ class Snapshot:
     def view_for(self, series: str) -> View:
         """The view from which to forecast a series."""
         return self.real_time if self.is_real_time(series) else self.full
+
+    def without(self, one_offs: OneOffs) -> "Snapshot":
+        if not one_offs:
+            return self
+        full = self.full.without(one_offs)
+        if self.real_time is self.full:
+            return Snapshot(full, full)
+        return Snapshot(full, replace(self.real_time.without(one_offs), cache=full.cache))
 
 
 def build_snapshot(

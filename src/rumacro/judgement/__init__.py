@@ -1,0 +1,1 @@
+"""What an analyst knows and no model can: adjustments to forecasts, and past one-offs."""

@@ -1,0 +1,74 @@
+"""Apply the adjustments file to finished months."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from rumacro.catalog import Catalog
+from rumacro.judgement.applying import adjusted, bears_on
+from rumacro.judgement.reading import read_adjustments
+from rumacro.judgement.rows import ONE_OFF, Adjustment
+from rumacro.periods import first_day
+from rumacro.store import Session, Store
+from rumacro.store.schema import columns_of
+from rumacro.target import BANDS
+
+JUDGEMENTAL = "judgemental"
+_HISTORY = """
+    SELECT month, series, period, value, level, adjusted_level FROM clean_series
+    WHERE month IN ? AND series IN ? ORDER BY ALL
+"""
+
+InForce = Mapping[pd.Period, Sequence[Adjustment]]
+
+
+def stored_adjustments(store: Store, session: Session, catalog: Catalog) -> list[Adjustment]:
+    """The home's adjustments, checked against the series that it holds."""
+    frequencies = session.frame("SELECT DISTINCT series, frequency FROM editions")
+    return read_adjustments(store.home, catalog, dict(frequencies.to_numpy()))
+
+
+def read_history(session: Session, in_force: InForce) -> pd.DataFrame:
+    """The clean series that `judge` needs."""
+    names = {row.series for rows in in_force.values() for row in rows if row.action != ONE_OFF}
+    return session.frame(_HISTORY, list(map(first_day, in_force)), sorted(names) or [""])
+
+
+def judge(
+    combined: pd.DataFrame, in_force: InForce, history: pd.DataFrame, catalog: Catalog
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The forecasts of `judgemental`, and the rows of `applied_adjustments`.
+
+    A series that an adjustment touches gets all of its periods, and any other gets none.
+    """
+    by_series = defaultdict(list)
+    for month, rows in in_force.items():
+        for row in rows:
+            by_series[month.start_time, row.series].append(row)
+    forecasts, applied = [combined.iloc[:0]], []
+    pasts = history.groupby(["month", "series"])
+    touched = combined[combined["series"].isin({series for _, series in by_series})]
+    for (day, series), own in touched.sort_values("period").groupby(["month", "series"]):
+        if not (rows := by_series[day, series]):
+            continue
+        frequency = rows[0].period.freqstr
+        bands = own.set_index("period")[BANDS].to_period(frequency)
+        rows = [row for row in rows if bears_on(row, bands.index)]
+        applied += [
+            (
+                day,
+                series,
+                row.period.start_time,
+                pd.Timestamp(row.known_from),
+                row.action,
+                row.value,
+                row.reason,
+            )
+            for row in rows
+        ]
+        if any(row.action != ONE_OFF for row in rows):
+            past = pasts.get_group((day, series)).set_index("period").to_period(frequency)
+            result = adjusted(bands, rows, catalog[series], past).set_axis(own.index)
+            forecasts.append(own.assign(model=JUDGEMENTAL, **result))
+    return pd.concat(forecasts), pd.DataFrame(applied, columns=columns_of("applied_adjustments"))
