@@ -13,6 +13,7 @@ from rumacro.explanation.members import Forecast
 from rumacro.explanation.parts import forecast_parts, parts_beside_own_past
 from rumacro.families import all_families
 from rumacro.families.base import Task
+from rumacro.periods import period_label
 from rumacro.pipeline.cleaning import GDP
 from rumacro.pipeline.months import snapshots_of
 from rumacro.pipeline.summary import HEADLINE
@@ -37,6 +38,7 @@ _TABLES = {
     "forecasts": "SELECT month, series, model, period, value, last_observed FROM forecasts",
     "weights": _WEIGHTS,
     "history": "SELECT month, series, period, value FROM clean_series",
+    "adjustments": "FROM applied_adjustments",
 }
 
 
@@ -88,6 +90,12 @@ class Explainer:
         return rows.sort_values("weight", ascending=False, kind="stable")[
             ["model", "weight", "label"]
         ]
+
+    def adjustments(self, series: str) -> pd.DataFrame:
+        """The rows of `applied_adjustments`, with periods as text."""
+        rows = self._rows("adjustments", self.month, series)
+        frequency = self.stored(series, self.month).index.freqstr
+        return rows.assign(period=[period_label(pd.Period(at, frequency)) for at in rows["period"]])
 
     def stored(self, series: str, month: pd.Period) -> pd.DataFrame:
         """A month's stored forecasts, with a column for each model."""

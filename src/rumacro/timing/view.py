@@ -31,7 +31,7 @@ class View:
     stand_ins: frozenset[str] = frozenset()
     # Series that differ from those of a sister view, whose cache this one shares.
     withheld: frozenset[str] = frozenset()
-    cache: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+    cache: dict[tuple[Any, ...], Any] = field(default_factory=dict, repr=False)
     one_offs: OneOffs = field(default_factory=dict)
     # The published values of the series from which one-offs were taken.
     originals: Mapping[str, pd.Series] = field(default_factory=dict, repr=False)
@@ -94,14 +94,16 @@ class View:
 
     def borrowing(self, key: Hashable, other: "View") -> "View":
         """This view, with whatever the other has computed about single series under a key."""
+        names = [each[1] for each in other.cache if each[0] == key and len(each) == 3]
+        theirs = {name: other._key(key, name) for name in names}
         borrowed = {
-            self._key(key, name): other.cache[theirs]
-            for name in other.series
-            if (theirs := other._key(key, name)) in other.cache
+            self._key(key, name): other.cache[at]
+            for name, at in theirs.items()
+            if at in other.cache
         }
         return replace(self, cache=self.cache | borrowed)
 
-    def _key(self, key: Hashable, about: str | None) -> Hashable:
+    def _key(self, key: Hashable, about: str | None) -> tuple[Any, ...]:
         if about is None:
             return key, self.withheld
         return key, about, self.withheld & {about, self.catalog[about].growth_id}

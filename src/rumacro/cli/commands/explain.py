@@ -1,0 +1,170 @@
+"""`rumacro explain`."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import click
+
+from rumacro.cli.options import Month, chosen_store, demo_option, format_option, home_option
+from rumacro.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from rumacro.pipeline.explaining import Explainer
+    from rumacro.store import Store
+
+_WIDTH = 8
+
+
+@dataclass(frozen=True)
+class _Section:
+    """Each table has a row for each period. `totals` are the figures that the parts lead to."""
+
+    kind: str
+    title: str
+    parts: "pd.DataFrame"
+    totals: "dict[str, pd.Series]"
+
+
+@click.command("explain")
+@click.argument("series")
+@click.option("--month", type=Month(), help="Forecast month. Default: the latest that was run.")
+@format_option
+@demo_option
+@home_option
+def command(series: str, month: "pd.Period | None", output_format: str) -> None:
+    """Why a forecast is what it is, and why it changed."""
+    from rumacro.catalog import load_catalog
+    from rumacro.cli.output import print_table
+    from rumacro.judgement.reading import known_series
+    from rumacro.pipeline.bulletin import finished_month
+    from rumacro.pipeline.cleaning import GDP
+    from rumacro.pipeline.explaining import Explainer
+    from rumacro.pipeline.summary import gaps
+
+    store = chosen_store()
+    catalog = load_catalog(store.home)
+    series, month = known_series(series, [*catalog.indicators, GDP]), finished_month(store, month)
+    if reason := dict(gaps(store, month).to_numpy()).get(series):
+        raise InputError(f"{series} was not forecast in {month}: {reason}.")
+    explainer = Explainer.of(store, month, [series])
+    members, sections = explainer.members(series), list(_sections(explainer, series))
+    reasons = _reasons(explainer, series)
+    if output_format == "table":
+        heading = f"{catalog[series].name_en} ({series}), as forecast in {month}"
+        _print_text(store, heading, members, sections, reasons)
+    else:
+        print_table(_long(series, members, sections, reasons), output_format, store.simulated)
+
+
+def _sections(explainer: "Explainer", series: str) -> Iterator[_Section]:
+    from rumacro.cli.output import note
+    from rumacro.pipeline.explaining import UnexplainedError
+
+    stored, before = explainer.stored(series, explainer.month), explainer.month - 1
+    combined = stored["combined"]
+    yield _Section("member", "The members", stored[explainer.members(series)["model"]], {})
+    yield _Section("forecast", "The forecast", explainer.parts(series), {"combined": combined})
+    if "judgemental" in stored:
+        judged = stored["judgemental"]
+        parts = (judged - combined).to_frame("adjustments")
+        yield _Section("judgement", "The analyst's judgement", parts, {"judgemental": judged})
+    try:
+        previous = explainer.stored(series, before)["combined"]
+    except UnexplainedError as error:
+        note(f"{error} So there is nothing to compare with.")
+    else:
+        yield from _comparisons(explainer, series, previous, combined)
+
+
+def _comparisons(
+    explainer: "Explainer", series: str, previous: "pd.Series", combined: "pd.Series"
+) -> Iterator[_Section]:
+    """The totals are stored, so they are shown even where their parts cannot be traced."""
+    from rumacro.cli.output import note
+    from rumacro.pipeline.explaining import UnexplainedError
+
+    before, outcomes, problems = explainer.month - 1, explainer.outcomes(series), set()
+    change = {"change": combined - previous, "previous": previous}
+    miss = {"expected": previous, "outcome": outcomes, "surprise": outcomes - previous}
+    for kind, title, explain, totals in (
+        ("change", f"The change since {before}", explainer.change, change),
+        ("miss", f"What {before} expected of the new figures", explainer.miss, miss),
+    ):
+        table = previous.to_frame()[[]].assign(**totals).dropna()
+        if table.empty:
+            continue
+        try:
+            parts = explain(series)
+        except UnexplainedError as error:
+            parts = table[[]]
+            problems.add(str(error))
+        yield _Section(kind, title, parts, dict(table.items()))
+    for problem in sorted(problems):
+        note(problem)
+
+
+def _reasons(explainer: "Explainer", series: str) -> list[str]:
+    return [
+        f"{row.period}: {row.action} {row.value}".strip()
+        + f", known from {row.known_from:%Y-%m-%d}. {row.reason}".rstrip()
+        for row in explainer.adjustments(series).itertuples()
+    ]
+
+
+def _print_text(
+    store: "Store",
+    heading: str,
+    members: "pd.DataFrame",
+    sections: list[_Section],
+    reasons: list[str],
+) -> None:
+    from rumacro.cli.output import SIMULATED_STAMP, print_table
+    from rumacro.periods import period_label
+
+    if store.simulated:
+        click.echo(SIMULATED_STAMP)
+    click.echo(heading)
+    size = float(sections[0].parts.abs().max(axis=None)) or 1.0
+    decimals = min(max(4 - math.floor(math.log10(size * 5)), 0), 6)
+    names = max(len(name) for section in sections for name in [*section.parts, *section.totals])
+    for section in sections:
+        # Adding zero turns -0.00 into 0.00.
+        figures = section.parts.assign(**section.totals).round(decimals) + 0.0
+        text = figures.map(lambda value: f"{value:{_WIDTH}.{decimals}f}")
+        text = text.rename(index=lambda period: period_label(period).rjust(_WIDTH)).T
+        text.index = text.index.str.ljust(names)
+        if section.kind == "member":
+            text["weight"] = [f"{weight:6.1%}" for weight in members["weight"]]
+        click.echo(f"\n{section.title}")
+        print_table(text.rename_axis(index="").reset_index(), "table")
+    click.echo("\nThe models")
+    for model, label in members[["model", "label"]].to_numpy():
+        click.echo(f"{model}: {label}")
+    if reasons:
+        click.echo("\n".join(["\nThe adjustments", *reasons]))
+
+
+def _long(
+    series: str, members: "pd.DataFrame", sections: list[_Section], reasons: list[str]
+) -> "pd.DataFrame":
+    """The amounts of one kind and period add up, except for those of "member" and "total"."""
+    import pandas as pd
+
+    from rumacro.periods import period_label
+
+    about = {("member", model): rest for model, *rest in members.to_numpy()}
+    about["judgement", "adjustments"] = [None, " | ".join(reasons)]
+    rows = [
+        (series, period_label(period), kind, part, amount, *about.get((kind, part), [None] * 2))
+        for section in sections
+        for kind, table in ((section.kind, section.parts), ("total", section.totals))
+        for part, amounts in table.items()
+        for period, amount in (amounts.round(9) + 0.0).items()
+    ]
+    return pd.DataFrame(
+        rows, columns=["series", "period", "kind", "part", "amount", "weight", "note"]
+    )
