@@ -2,7 +2,6 @@
 
 import json
 import string
-from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -115,7 +114,7 @@ def test_figures_made_of_several_indicators(english):
     assert "highest in mining (2.5%) and lowest in food products (0.5%)" in branches
 
 
-def test_changes_and_surprises_are_ranked_and_explained(store):
+def test_changes_and_surprises_are_ranked_and_explained(store, monkeypatch):
     change(
         store,
         "UPDATE forecasts SET value = value + 2 "
@@ -131,9 +130,12 @@ def test_changes_and_surprises_are_ranked_and_explained(store):
         ("2018-08", "miss", "calendar", 1.0),
     ]
     parts = pd.DataFrame(parts, columns=["period", "kind", "part", "amount"])
-    content = gather(store, MONTH)
-    tables = content.tables | {"explanations": parts.assign(series="retail_yoy")}
-    document = document_of(replace(content, tables=tables))
+    parts = parts.assign(series="retail_yoy")
+    monkeypatch.setattr(
+        "rumacro.pipeline.bulletin.explanations",
+        lambda store, month, series: parts[parts["series"].isin(series)],
+    )
+    document = document_of(gather(store, MONTH))
     (changed,) = document.changes.rows
     assert [figure.value for figure in changed.cells[1:]] == pytest.approx([3, 5, 2])
     assert "revised data +1.5, new data +0.5." in changed.note

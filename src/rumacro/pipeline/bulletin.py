@@ -8,9 +8,11 @@ import pandas as pd
 from rumacro import __version__
 from rumacro.catalog import Catalog, load_catalog
 from rumacro.errors import InputError
+from rumacro.pipeline.explaining import explanations
 from rumacro.pipeline.summary import gaps
 from rumacro.report.content import Content
-from rumacro.report.outlook import COMBINED, GDP, JUDGEMENTAL
+from rumacro.report.news import series_in_news
+from rumacro.report.outlook import COMBINED, GDP, JUDGEMENTAL, outlooks_of
 from rumacro.store import Session, Store
 from rumacro.store.observations import read_editions
 
@@ -129,13 +131,11 @@ def gather(store: Store, month: pd.Period) -> Content:
     reasons = indicators["series"].map(dict(missing.to_numpy()))
     tables["indicators"] = indicators.assign(gap=reasons.where(reasons.notna(), indicators["gap"]))
     content = Content(month, __version__, store.simulated, tables)
-    content = replace(content, tables=tables | _explanations(store, content))
+    if in_the_news := series_in_news(outlooks_of(content)):
+        explained = {"explanations": explanations(store, month, in_the_news)}
+        content = replace(content, tables=tables | explained)
     # Rounded as it will be kept, so that a reprint has the very same figures.
     return Content.from_json(content.to_json())
-
-
-def _explanations(store: Store, content: Content) -> dict[str, pd.DataFrame]:
-    return {}
 
 
 def _indicators(session: Session, catalog: Catalog, month: pd.Period) -> pd.DataFrame:

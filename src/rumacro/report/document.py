@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -129,8 +129,12 @@ class Document:
 
     @cached_property
     def surprises(self) -> Table:
-        items = news.surprises(self.outlooks)
-        rows = [self._news_row(item, self.writer.why_missed(item)) for item in items]
+        rows = [
+            replace(
+                self._news_row(item, self.writer.why_missed(item)), judged=item.outlook.was_judged
+            )
+            for item in news.surprises(self.outlooks)
+        ]
         return self._table(("period", "forecast", "outcome", "difference"), rows)
 
     def no_news(self, kind: str) -> str:

@@ -79,6 +79,10 @@ class Outlook:
     def judged(self) -> bool:
         return JUDGEMENTAL in self.by_model
 
+    @property
+    def was_judged(self) -> bool:
+        return JUDGEMENTAL in self.rows["previous"]["model"].to_numpy()
+
     @cached_property
     def bands(self) -> pd.DataFrame:
         """The headline forecast with its intervals, as shown."""

@@ -11,7 +11,7 @@ import pandas as pd
 from rumacro.report import derived
 from rumacro.report.language import Language, capitalised
 from rumacro.report.news import News
-from rumacro.report.outlook import COMBINED, Outlook
+from rumacro.report.outlook import Outlook
 from rumacro.report.tables import FAMILIES, unit_of
 
 _ORDER = re.compile(r"ARIMA[(\d,)]+(\[\d+\])?")
@@ -140,7 +140,10 @@ class Writer:
     def adjustment(self, outlook: Outlook, row: Any) -> str:
         period, value = pd.Period(row.period, outlook.last.freq), str(row.value)
         try:
-            value = self.language.localised(f"{float(value):{'+' * (row.action == 'add')}.10g}")
+            if row.action == "set":
+                value = self.amount(outlook, float(value) - outlook.offset)
+            else:
+                value = self.language.localised(f"{float(value):+.10g}")
         except ValueError:
             if re.fullmatch(r"\d{4}-(0[1-9]|1[0-2]|Q[1-4])", value):
                 value = self.period(pd.Period(value.replace("-Q", "Q")))
@@ -172,14 +175,16 @@ class Writer:
         base = parts["base"] - news.outlook.offset
         listed = self._parts(news, parts | {"base": 0.0}, total - base)
         start = self.number(base, news.outlook.decimals)
+        # Growth starts from nothing, which is not worth saying.
+        key += "_from_base" * bool(round(base, news.outlook.decimals))
         return self.say(key, base=start, parts=listed) if listed else ""
 
     def _parts(self, news: News, parts: Mapping[str, float], total: float) -> str:
         """The visible parts, largest first. They explain the models; the rest is judgement."""
         outlook = news.outlook
-        if parts and (outlook.judged or (outlook.rows["previous"]["model"] != COMBINED).any()):
+        if parts and (outlook.judged or outlook.was_judged):
             parts = {**parts, "judgement": total - sum(parts.values())}
-        return ", ".join(
+        return self.say("marks.list").join(
             f"{self.language.term('parts', name)} {self.number(amount, outlook.decimals, True)}"
             for name, amount in sorted(parts.items(), key=lambda part: -abs(part[1]))
             if round(amount, outlook.decimals)
