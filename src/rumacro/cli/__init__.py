@@ -3,6 +3,7 @@
 import pkgutil
 import sys
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import click
@@ -30,9 +31,28 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
-        except RumacroError as error:
-            click.echo(f"Error: {error}", err=True)
-            ctx.exit(error.exit_status)
+        except (click.ClickException, click.Abort, click.exceptions.Exit):
+            raise
+        except (Exception, KeyboardInterrupt) as error:
+            known = _explained(error)
+            if known is None:
+                raise
+            click.echo(f"Error: {known}", err=True)
+            ctx.exit(known.exit_status)
+
+
+def _explained(error: BaseException) -> RumacroError | None:
+    """What to tell the user, unless this is a bug. Libraries wrap errors, so causes count too."""
+    if isinstance(error, RumacroError):
+        return error
+    # DuckDB turns Ctrl+C into an error of its own.
+    if isinstance(error, KeyboardInterrupt) or str(error) == "Query interrupted":
+        return RumacroError("Interrupted. Finished work is kept: run the command again to resume.")
+    if isinstance(error, OSError):
+        from rumacro.store.failures import disk_fault
+
+        return disk_fault(error, Path(str(error.filename)) if error.filename else None)
+    return _explained(error.__cause__) if error.__cause__ else None
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -1,57 +1,28 @@
 """Short transactions on the store. Compute with no connection open: it would block other runs."""
 
-import os
-import uuid
-from collections.abc import Iterator, Mapping, Sequence
+import itertools
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
 
 import duckdb
 import pandas as pd
-from filelock import FileLock
 
 from rumacro.errors import InputError, StoreError
-from rumacro.periods import first_day
-from rumacro.store.connection import connect
-from rumacro.store.schema import FORMAT_VERSION, TABLES, VIEWS, columns_of
+from rumacro.store import formats, schema
+from rumacro.store.backup import RAW_FOLDER, Backup, open_backup, write_backup
+from rumacro.store.embedded import Embedded
+from rumacro.store.failures import QUIET_SECONDS, damaged, tell
+from rumacro.store.files import save
+from rumacro.store.lake import Lake, cluster_settings
+from rumacro.store.queries import run_user_query
+from rumacro.store.session import Session
 
 DATABASE_FILE = "rumacro.duckdb"
-RAW_FOLDER = "raw"
-
-
-class Session:
-    """An open connection. Values go into SQL as parameters, never as text."""
-
-    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
-        self._connection = connection
-
-    def frame(self, sql: str, *parameters: object, **tables: pd.DataFrame) -> pd.DataFrame:
-        """Run a statement. A period stands for its first day; keyword frames act as tables."""
-        values = [first_day(p) if isinstance(p, pd.Period) else p for p in parameters]
-        for name, table in tables.items():
-            self._connection.register(name, table)
-        result = self._connection.execute(sql, values).df()
-        for name in tables:
-            self._connection.unregister(name)
-        return result
-
-    def append(self, table: str, rows: pd.DataFrame) -> None:
-        """Insert by column name, so that a change of order can never swap two columns."""
-        if len(rows):
-            self.frame(f"INSERT INTO {table} BY NAME FROM new", new=rows[columns_of(table)])
-
-    def replace(
-        self, table: str, months: Sequence[pd.Period], rows: pd.DataFrame, asset: str | None = None
-    ) -> None:
-        """Replace a table's rows of some months; in a table that assets share, only one's own."""
-        shared = asset is not None and "asset" in columns_of(table)
-        self.frame(
-            f"DELETE FROM {table} WHERE month IN ?" + (" AND asset = ?" if shared else ""),
-            [first_day(month) for month in months],
-            *([asset] if shared else []),
-        )
-        self.append(table, rows.assign(asset=asset) if shared else rows)
+LAKE_FOLDER = "lake"
+BACKUPS_FOLDER = "backups"
 
 
 @dataclass(frozen=True)
@@ -63,43 +34,35 @@ class Store:
 
     @property
     def path(self) -> Path:
-        return self.home / DATABASE_FILE
+        return self._engine.path
 
     def exists(self) -> bool:
-        return self.path.is_file()
+        return self._engine.exists()
 
     @property
     def simulated(self) -> bool:
         """Whether outputs need the stamp, even if the demo's folder was opened as a plain home."""
-        return self.demo or (self.exists() and self._info_now()["data"] == "simulated")
+        if self.demo or not self.exists():
+            return self.demo
+        with self._as_it_is(read_only=True) as (*_, data_kind):
+            return data_kind == "simulated"
 
     @contextmanager
     def reading(self) -> Iterator[Session]:
-        if not self.exists():
-            hint = "run --demo" if self.demo else "run` or `rumacro import"
-            raise StoreError(f"There is no store in {self.home} yet. Use `rumacro {hint}` first.")
-        with connect(self.path, read_only=True) as connection:
-            session = Session(connection)
-            self._check_format(session)
+        with self._up_to_date(read_only=True) as (session, _):
             yield session
 
     @contextmanager
     def writing(self) -> Iterator[Session]:
         """One transaction: all of it is stored, or none."""
         self.create()
-        try:
-            with connect(self.path, read_only=False) as connection:
-                session = Session(connection)
-                if self._check_format(session)["data"] != self._data_kind:
-                    raise InputError(
-                        f"{self.path} is not a store of {self._data_kind} data. Real and "
-                        "simulated data never share a store: choose another --home."
-                    )
-                connection.begin()
-                yield session
-                connection.commit()
-        except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
-            raise StoreError(f"Cannot write to {self.path}: {error}") from error
+        with self._up_to_date(read_only=False) as (session, data_kind):
+            if data_kind != self._data_kind:
+                raise InputError(
+                    f"{self.path} is not a store of {self._data_kind} data. Real and "
+                    "simulated data never share a store: choose another --home."
+                )
+            yield session
 
     def frame(self, sql: str, *parameters: object, **tables: pd.DataFrame) -> pd.DataFrame:
         """One query, with no lock left held."""
@@ -115,80 +78,153 @@ class Store:
 
     def user_query(self, sql: str) -> pd.DataFrame:
         """A user's SQL, which may neither change the store nor touch other files."""
-        with self.reading() as session:
-            try:
-                session.frame("SET enable_external_access = false")
-                return session.frame(sql)
-            except (duckdb.Error, AttributeError) as error:
-                reason = error if isinstance(error, duckdb.Error) else "it is empty"
-                raise InputError(f"The query failed: {reason}") from error
+        with self._as_it_is(read_only=True) as (connection, *_):
+            return run_user_query(connection, sql)
 
-    def lock(self, name: str) -> FileLock:
+    @contextmanager
+    def lock(self, name: str) -> Iterator[None]:
         """For work that reads, computes and writes, and must not overlap with its like."""
         self.create()
-        return FileLock(self.home / f"{name}.lock")
+        with self._locked(name):
+            yield
+
+    def is_locked(self, name: str) -> bool:
+        with self._engine.try_lock(name, 0) as free:
+            return not free
+
+    def forget_lock(self, name: str) -> None:
+        """Clear away a lock whose name will never be used again."""
+        self._engine.forget_lock(name)
 
     def raw_path(self, digest: str) -> Path:
         return self.home / RAW_FOLDER / digest
 
     def keep_raw(self, digest: str, data: bytes) -> None:
+        """This also mends a copy that was lost or altered."""
         path = self.raw_path(digest)
-        if not path.is_file():
-            with self._made_in_place_of(path) as draft, draft.open("wb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
+        if not path.is_file() or path.read_bytes() != data:
+            with self._locked("raw"):
+                save(path, data)
 
     def create(self) -> None:
         """Make an empty store, unless there is one."""
-        if self.exists():
-            return
-        try:
-            self.home.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise StoreError(f"Cannot make the folder {self.home}: {error.strerror}") from error
-        with FileLock(self.home / "create.lock"):
-            if not self.exists():
-                with self._made_in_place_of(self.path) as draft, connect(draft, False) as new:
-                    self._create_tables(Session(new))
+        if not self.exists():
+            self._create(lambda session: formats.create_tables(session, self._data_kind))
 
-    def _create_tables(self, session: Session) -> None:
-        for table, columns in TABLES.items():
-            session.frame(f"CREATE TABLE {table} ({columns})")
-        for view, query in VIEWS.items():
-            session.frame(f"CREATE VIEW {view} AS {query}")
-        info = {"format_version": str(FORMAT_VERSION), "data": self._data_kind}
-        session.append("store_info", pd.DataFrame(info.items(), columns=["key", "value"]))
+    def back_up(self, folder: Path) -> Backup:
+        """Copy the store as it is at one moment, in whatever format it has."""
+        self._require_store()
+        with self._locked("backup"):
+            return write_backup(self.home, folder, self._snapshot)
 
-    @contextmanager
-    def _made_in_place_of(self, path: Path) -> Iterator[Path]:
-        """A draft that takes the file's name only when it is complete."""
-        draft = path.with_name(f"draft-{uuid.uuid4().hex}")
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            yield draft
-            draft.replace(path)
-        except OSError as error:
-            raise StoreError(f"Cannot write {path}: {error.strerror}") from error
-        finally:
-            draft.unlink(missing_ok=True)
+    def restore(self, folder: Path) -> tuple[Backup, list[Path]]:
+        """Make the store from a backup. Returns it, and the user's files that were left alone."""
+        backup = open_backup(folder)
+        self._refuse_newer(folder, backup.format_version)
+        if backup.data != self._data_kind:
+            raise InputError(
+                f"{folder} is a backup of {backup.data} data. Real and simulated data never share "
+                f"a store: restore it {'without' if self.demo else 'with'} --demo."
+            )
+        left_alone: list[Path] = []
+
+        def fill(session: Session) -> None:
+            backup.load_tables(session)
+            formats.upgrade(session, backup.format_version)
+            with self._locked("raw"):
+                backup.copy_raw_files(self.home)
+            left_alone.extend(backup.differing_user_files(self.home))
+            backup.copy_user_files(self.home)
+
+        if not self._create(fill):
+            raise InputError(
+                f"{self.home} has a store already, and restore never overwrites one. Choose "
+                "another --home."
+            )
+        return backup, left_alone
+
+    @property
+    def _engine(self) -> Embedded | Lake:
+        if settings := cluster_settings(self.home):
+            return Lake(self.home / LAKE_FOLDER, settings["catalog"])
+        return Embedded(self.home / DATABASE_FILE)
 
     @property
     def _data_kind(self) -> str:
         return "simulated" if self.demo else "real"
 
-    def _info_now(self) -> dict[str, str]:
-        with self.reading() as session:
-            return self._check_format(session)
+    def _create(self, fill: Callable[[Session], None]) -> bool:
+        with self._locked("create"):
+            if self.exists():
+                return False
+            with self._engine.creating() as connection:
+                fill(Session(connection))
+        return True
 
-    def _check_format(self, session: Session) -> dict[str, str]:
-        try:
-            info = dict(session.frame("SELECT key, value FROM store_info").to_numpy())
-        except duckdb.CatalogException as error:
-            raise StoreError(f"{self.path} is not a rumacro store.") from error
-        if int(info["format_version"]) > FORMAT_VERSION:
+    @contextmanager
+    def _locked(self, name: str) -> Iterator[None]:
+        for attempt in itertools.count():
+            with self._engine.try_lock(name, QUIET_SECONDS) as held:
+                if held:
+                    yield
+                    return
+            if attempt == 0:
+                tell(f"Waiting for another rumacro run in {self.home} to finish its {name} step.")
+
+    def _require_store(self) -> None:
+        if not self.exists():
+            hint = "run --demo" if self.demo else "run` or `rumacro import"
+            raise StoreError(f"There is no store in {self.home} yet. Use `rumacro {hint}` first.")
+
+    @contextmanager
+    def _as_it_is(self, read_only: bool) -> Iterator[tuple[duckdb.DuckDBPyConnection, int, str]]:
+        """A transaction, with the store's format and its kind of data."""
+        self._require_store()
+        with self._engine.transaction(read_only) as connection:
+            try:
+                info = dict(connection.execute("SELECT key, value FROM store_info").fetchall())
+                version, data_kind = int(info["format_version"]), info["data"]
+            except (duckdb.ProgrammingError, KeyError, ValueError) as error:
+                raise damaged(self.path, "it does not state its format.") from error
+            self._refuse_newer(self.path, version)
+            yield connection, version, data_kind
+
+    @contextmanager
+    def _snapshot(self) -> Iterator[Session]:
+        with self._as_it_is(read_only=True) as (connection, *_):
+            yield Session(connection)
+
+    @contextmanager
+    def _up_to_date(self, read_only: bool) -> Iterator[tuple[Session, str]]:
+        while True:
+            with self._as_it_is(read_only) as (connection, version, data_kind):
+                if version == schema.FORMAT_VERSION:
+                    yield Session(connection), data_kind
+                    return
+            self._migrate()
+
+    def _migrate(self) -> None:
+        with self._locked("migration"):
+            with self._as_it_is(read_only=True) as (_, version, _):
+                if version == schema.FORMAT_VERSION:
+                    return
+            stamp = f"{datetime.now(UTC):%Y%m%dT%H%M%S%fZ}"
+            folder = self.home / BACKUPS_FOLDER / f"format-{version}-{stamp}"
+            tell(f"Upgrading the store from format {version}, after a backup to {folder}.")
+            self.back_up(folder)
+            with self._as_it_is(read_only=False) as (connection, version, _):
+                try:
+                    formats.upgrade(Session(connection), version)
+                except (duckdb.ProgrammingError, duckdb.DataError) as error:
+                    raise StoreError(
+                        f"{self.path} could not be upgraded, and keeps format {version}. Go on "
+                        f"with the rumacro that made it, and report this: {error}"
+                    ) from error
+
+    @staticmethod
+    def _refuse_newer(path: Path, version: int) -> None:
+        if version > schema.FORMAT_VERSION:
             raise StoreError(
-                f"{self.path} has format {info['format_version']}, and this rumacro reads up to "
-                f"{FORMAT_VERSION}. Upgrade rumacro. The store was not changed."
+                f"{path} has format {version}, and this rumacro reads up to "
+                f"{schema.FORMAT_VERSION}. Upgrade rumacro. Nothing was changed."
             )
-        return info

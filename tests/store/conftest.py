@@ -1,0 +1,19 @@
+import shutil
+
+import pytest
+
+from rumacro.store import Store
+from tests.store.format_1 import unpack
+
+
+@pytest.fixture(scope="session")
+def _filled(tmp_path_factory):
+    store = Store(unpack(tmp_path_factory.mktemp("filled") / "demo"), demo=True)
+    with store.reading():
+        return store.home
+
+
+@pytest.fixture
+def store(_filled, tmp_path):
+    """A demo store with data and forecasts, under a path that is awkward for SQL and globs."""
+    return Store(shutil.copytree(_filled, tmp_path / "Моя [block=1] o'clock" / "demo"), demo=True)

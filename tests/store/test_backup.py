@@ -1,0 +1,138 @@
+import json
+import shutil
+
+import duckdb
+import pytest
+
+from rumacro.store import Store, backup
+from tests.store.support import contents, differences, files_of, rumacro
+
+
+@pytest.fixture
+def saved(store):
+    (store.home / "settings.toml").write_text("# Мои настройки\n", encoding="utf-8")
+    (store.home / "adjustments.csv").write_text("series,period\n", encoding="utf-8")
+    folder = store.home.parent / "копия [1]"
+    result = rumacro(store, "backup", folder)
+    assert (result.exit_code, result.stdout) == (0, "")
+    assert "simulated data" in result.stderr
+    return folder
+
+
+@pytest.fixture
+def new(tmp_path):
+    return Store(tmp_path / "new" / "demo", demo=True)
+
+
+def test_a_restored_backup_equals_the_original(store, saved, new):
+    assert rumacro(new, "restore", saved).exit_code == 0
+    original = contents(store)
+    assert len(original["forecasts"]) and len(original["issued_forecasts"])
+    assert differences(contents(new), original) == []
+    columns = "SELECT table_name, column_name, data_type FROM duckdb_columns ORDER BY ALL"
+    assert new.frame(columns).equals(store.frame(columns))
+    ours, theirs = files_of(new.home), files_of(store.home)
+    for name in ("settings.toml", "adjustments.csv", *(n for n in theirs if n.startswith("raw/"))):
+        assert ours[name] == theirs[name]
+
+
+def test_the_comparison_sees_one_changed_figure(store):
+    before = contents(store)
+    with store.writing() as session:
+        session.frame("UPDATE observations SET value = value + 1e-9 WHERE rowid = 7")
+    assert differences(before, contents(store)) == ["observations"]
+
+
+def test_a_users_own_table_is_kept(store, new, tmp_path):
+    with duckdb.connect(str(store.path)) as connection:
+        connection.execute('CREATE TABLE "../мои ""notes""" AS SELECT 7 AS whole')
+    new.restore(store.back_up(tmp_path / "copy").folder)
+    assert new.frame('FROM "../мои ""notes"""')["whole"].item() == 7
+
+
+def test_restore_never_overwrites_a_store(store, saved):
+    before = files_of(store.home)
+    result = rumacro(store, "restore", saved)
+    assert result.exit_code == 2 and "never overwrites" in result.stderr
+    assert files_of(store.home) == before
+
+
+def test_restoring_in_place_keeps_newer_settings_and_mends_raw_files(store, saved):
+    store.path.unlink()
+    (store.home / "settings.toml").write_text("# newer\n")
+    raw = next((store.home / "raw").iterdir())
+    raw.write_bytes(b"altered")
+    result = rumacro(store, "restore", saved)
+    assert result.exit_code == 0 and "settings.toml differs" in result.stderr
+    assert (store.home / "settings.toml").read_text() == "# newer\n"
+    assert raw.read_bytes() == (saved / "raw" / raw.name).read_bytes()
+
+
+def test_real_and_simulated_stay_apart(saved, new, tmp_path):
+    real = Store(tmp_path / "real")
+    result = rumacro(real, "restore", saved)
+    assert result.exit_code == 2 and "with --demo" in result.stderr
+    manifest = saved / "backup.json"
+    manifest.write_bytes(manifest.read_bytes().replace(b'"simulated"', b'"real"'))
+    assert "disagrees" in rumacro(real, "restore", saved).stderr
+    assert not real.exists()
+
+    real.create()
+    result = rumacro(new, "restore", real.back_up(tmp_path / "of-real").folder)
+    assert result.exit_code == 2 and "without --demo" in result.stderr
+
+
+def edit_manifest(folder, change):
+    manifest = json.loads((folder / "backup.json").read_bytes())
+    change(manifest)
+    (folder / "backup.json").write_text(json.dumps(manifest))
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda f: (f / "tables/forecasts.parquet").write_bytes(b"PAR1"), "forecasts.parquet is"),
+        (lambda f: shutil.rmtree(f / "raw"), "is missing or altered, and"),
+        (lambda f: (f / "backup.json").unlink(), "not a finished"),
+        (lambda f: (f / "backup.json").write_text("{"), "cannot be read"),
+        (lambda f: edit_manifest(f, lambda m: m["files"].update({"../x": ""})), "no backup has"),
+        (lambda f: edit_manifest(f, lambda m: m["tables"].pop("models")), "lost a table"),
+        (lambda f: edit_manifest(f, lambda m: m.update(format_version=99, new=1)), "Upgrade"),
+    ],
+)
+def test_a_faulty_backup_restores_nothing(saved, new, spoil, message):
+    spoil(saved)
+    result = rumacro(new, "restore", saved)
+    assert result.exit_code and message in result.stderr
+    assert files_of(new.home) == {}
+
+
+def test_backup_takes_only_an_empty_or_unfinished_folder(store, saved):
+    before = files_of(saved)
+    for folder in (saved, store.home):
+        result = rumacro(store, "backup", folder)
+        assert result.exit_code == 2 and "not empty" in result.stderr
+    assert files_of(saved) == before
+    (saved / "backup.json").rename(saved / "UNFINISHED")
+    assert rumacro(store, "backup", saved).exit_code == 0
+    assert files_of(saved).keys() == before.keys()
+
+
+def test_a_table_that_reads_back_wrongly_fails_the_backup(store, tmp_path, monkeypatch):
+    reader = backup._reader
+    monkeypatch.setattr(backup, "_reader", lambda file: f"(FROM {reader(file)} OFFSET 1)")
+    result = rumacro(store, "backup", tmp_path / "copy")
+    assert result.exit_code == 1 and "does not read back" in result.stderr
+    assert files_of(tmp_path / "copy") == {}
+
+
+def test_a_lost_raw_file_is_named_and_can_be_mended(store, new, tmp_path):
+    digest, name = store.frame("SELECT hash, name FROM documents").iloc[0]
+    data = store.raw_path(digest).read_bytes()
+    store.raw_path(digest).write_bytes(data[:-1])
+    result = rumacro(store, "backup", tmp_path / "copy")
+    assert result.exit_code == 0 and f"{name} is lost or altered" in result.stderr
+    new.restore(tmp_path / "copy")
+    assert differences(contents(new), contents(store)) == []
+    store.keep_raw(digest, data)
+    assert store.back_up(tmp_path / "again").lost == []

@@ -1,0 +1,197 @@
+import errno
+import random
+import shutil
+import signal
+import sys
+import threading
+from contextlib import contextmanager
+
+import duckdb
+import pytest
+
+from rumacro.errors import InputError, StoreError
+from rumacro.store import Store, embedded
+from tests.store.support import contents, differences, files_of, rumacro, start_python
+from tests.store.writers import check_writers_and_readers
+
+NOTEBOOK = """
+import duckdb, sys
+connection = duckdb.connect(sys.argv[1], read_only=True)
+print("open", flush=True)
+sys.stdin.read()
+"""
+
+
+def test_four_writers_and_two_readers(store):
+    check_writers_and_readers(store, rounds=3)
+
+
+def test_a_notebook_is_named_and_waited_for(store, monkeypatch):
+    told = []
+    monkeypatch.setattr(embedded, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(embedded, "tell", told.append)
+    with start_python(NOTEBOOK, store.path) as notebook:
+        notebook.stdout.readline()
+        with monkeypatch.context() as patch, pytest.raises(StoreError, match="still held open by"):
+            patch.setattr(embedded, "WAIT_SECONDS", 0)
+            store.write_months("test", [], {})
+
+        monkeypatch.setattr(embedded, "tell", lambda m: (told.append(m), notebook.stdin.close()))
+        with store.writing() as session:
+            session.frame("DELETE FROM outcomes")
+    assert len(told) == 1 and "Waiting for" in told[0] and f"PID {notebook.pid}" in told[0]
+    assert store.frame("FROM outcomes").empty
+
+
+def test_a_second_run_says_that_it_waits(store, monkeypatch):
+    waiting, order = threading.Event(), []
+    monkeypatch.setattr("rumacro.store.store.QUIET_SECONDS", 0.01)
+    monkeypatch.setattr("rumacro.store.store.tell", lambda message: waiting.set())
+
+    def second():
+        with store.lock("publish"):
+            order.append("second")
+
+    thread = threading.Thread(target=second)
+    with store.lock("publish"):
+        thread.start()
+        assert waiting.wait(60)
+        order.append("first")
+    thread.join()
+    assert order == ["first", "second"]
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda data: b"",
+        lambda data: data[:100],
+        lambda data: data[: len(data) // 2],
+        lambda data: random.Random(1).randbytes(len(data)),
+        lambda data: data[:12288] + bytes(len(data) - 12288),
+    ],
+)
+def test_a_damaged_store_is_named_and_left_alone(store, tmp_path, spoil):
+    store.path.write_bytes(data := spoil(store.path.read_bytes()))
+    result = rumacro(store, "backup", tmp_path / "copy")
+    assert result.exit_code == 1 and "is damaged" in result.stderr
+    assert "rumacro restore" in result.stderr
+    with pytest.raises(StoreError, match="is damaged"), store.writing() as session:
+        for table in session.tables():
+            session.frame(f"FROM {table}")
+    assert store.path.read_bytes() == data
+
+
+def test_a_corrupt_block_met_in_mid_query(store, tmp_path):
+    with store.writing() as session:
+        session.frame("INSERT INTO outcomes SELECT 'x', NULL, random(), 1 FROM range(100000)")
+    (block,) = store.frame(
+        "SELECT block_id FROM pragma_storage_info('outcomes') WHERE column_name = 'first_release' "
+        "AND segment_type = 'DOUBLE' ORDER BY count DESC LIMIT 1"
+    )["block_id"]
+    data = bytearray(store.path.read_bytes())
+    data[3 * 4096 + block * 2**18 + 5000] ^= 1
+    store.path.write_bytes(data)
+    assert len(store.frame("FROM store_info"))
+    with pytest.raises(StoreError, match="is damaged"):
+        store.frame("FROM outcomes")
+    for command in (("sql", "FROM outcomes"), ("backup", tmp_path / "copy")):
+        result = rumacro(store, *command)
+        assert result.exit_code == 1 and "is damaged" in result.stderr
+
+
+def test_another_programs_database_is_not_used(tmp_path):
+    duckdb.connect(str(Store(tmp_path).path)).close()
+    assert "not a rumacro store" in rumacro(Store(tmp_path), "sql", "SELECT 1").stderr
+
+
+def test_a_log_without_its_store_is_not_replayed_into_a_new_one(store):
+    store.path.rename(f"{store.path}.wal")
+    with pytest.raises(StoreError, match="no longer there"):
+        store.create()
+
+
+def test_drafts_of_a_killed_process_are_cleared(tmp_path):
+    store = Store(tmp_path)
+    (tmp_path / "raw").mkdir()
+    for name in (".draft", ".draft.wal", "raw/.draft"):
+        (tmp_path / name).write_bytes(b"half")
+    store.create()
+    store.keep_raw("0" * 64, b"whole")
+    assert set(files_of(tmp_path)) == {"rumacro.duckdb", f"raw/{'0' * 64}"}
+
+
+@contextmanager
+def files_limited_to(size):
+    """Writes past this size fail, as on a full disk."""
+    import resource
+
+    limits, handler = (
+        resource.getrlimit(resource.RLIMIT_FSIZE),
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN),
+    )
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        signal.signal(signal.SIGXFSZ, handler)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no limit on a file's size")
+def test_a_full_disk_loses_nothing(store, tmp_path):
+    before, new = contents(store), Store(tmp_path / "new", demo=True)
+    saved, names = store.back_up(tmp_path / "saved").folder, set(files_of(store.home))
+
+    def rewrite():
+        with store.writing() as session:
+            session.frame("UPDATE forecasts SET value = 0")
+            session.frame("INSERT INTO forecasts FROM forecasts")
+
+    for action in (
+        rewrite,
+        lambda: store.keep_raw("0" * 64, bytes(10000)),
+        lambda: store.back_up(tmp_path / "copy"),
+        lambda: new.restore(saved),
+        new.create,
+    ):
+        with pytest.raises(StoreError, match="disk is full"), files_limited_to(5000):
+            action()
+    assert differences(before, contents(store)) == []
+    assert set(files_of(store.home)) - {"rumacro.duckdb.wal"} == names
+    assert not new.exists() and files_of(tmp_path / "copy") == {}
+    rewrite()
+    assert len(store.frame("FROM forecasts")) == 2 * len(before["forecasts"])
+
+
+@pytest.mark.parametrize(
+    ("error", "message"),
+    [
+        (OSError(errno.ENOSPC, "Нет места", "out.csv"), "disk is full: cannot write to out.csv"),
+        (OSError(errno.EROFS, "Только чтение", "home"), "it is read-only"),
+        (KeyboardInterrupt(), "Interrupted"),
+    ],
+)
+def test_any_command_explains_the_disk_and_ctrl_c(store, monkeypatch, error, message):
+    def fail(*_):
+        raise RuntimeError("wrapped by a library") from error
+
+    monkeypatch.setattr(Store, "user_query", fail)
+    result = rumacro(store, "sql", "SELECT 1")
+    assert result.exit_code == 1 and message in result.stderr
+
+
+def test_a_bug_is_not_blamed_on_the_disk(store, monkeypatch):
+    monkeypatch.setattr(Store, "user_query", lambda *_: (store.home / "absent").read_text())
+    with pytest.raises(FileNotFoundError):
+        rumacro(store, "sql", "SELECT 1")
+
+
+def test_a_cluster_file_is_checked_and_never_falls_back_to_a_local_store(store):
+    shutil.rmtree(store.home)
+    store.home.mkdir()
+    for text in ("catalog = ", "catalog = 5", 'dagster = "127.0.0.1:3000"'):
+        (store.home / "cluster.toml").write_text(text)
+        with pytest.raises(InputError, match=r"cluster\.toml"):
+            store.create()
+    assert set(files_of(store.home)) == {"cluster.toml"}
