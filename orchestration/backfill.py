@@ -1,21 +1,21 @@
 """A backfill from the command line: fit months on all cores, then combine them in order."""
 
 import math
-import multiprocessing
 import os
 import sys
 from collections.abc import Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
-from concurrent.futures.process import BrokenProcessPool
+from concurrent.futures import as_completed
 
 import pandas as pd
 from tqdm import tqdm
 
-from rumacro.errors import RumacroError
+from rumacro.orchestration.cluster import fit_on_cluster
 from rumacro.orchestration.definitions import defs
 from rumacro.orchestration.launch import Options, launch
+from rumacro.orchestration.processes import worker_pool
 from rumacro.pipeline.months import unfinished_months
 from rumacro.store import Store
+from rumacro.store.lake import cluster_settings
 
 LONGEST_CHUNK = 6
 
@@ -36,7 +36,9 @@ def backfill(
         file=sys.stderr,
         ascii=True,
     ) as progress:
-        if workers > 1 and len(chunks) > 1:
+        if address := cluster_settings(store.home).get("dagster"):
+            fit_on_cluster(address, store, options, chunks, progress.update)
+        elif workers > 1 and len(chunks) > 1:
             _fit_in_parallel(store, options, chunks, min(workers, len(chunks)), progress)
         else:
             for chunk in chunks:
@@ -50,18 +52,11 @@ def backfill(
 def _fit_in_parallel(
     store: Store, options: Options, chunks: list[list[pd.Period]], workers: int, progress: tqdm
 ) -> None:
-    pool = ProcessPoolExecutor(workers, mp_context=multiprocessing.get_context("spawn"))
-    try:
+    with worker_pool(workers) as pool:
         runs = {pool.submit(launch, "fit_families", store, options, c): len(c) for c in chunks}
         for run in as_completed(runs):
             run.result()
             progress.update(runs[run])
-    except BrokenProcessPool as error:
-        raise RumacroError(
-            "A worker process was killed. Finished months are kept: run the command again."
-        ) from error
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def _chunks(months: Sequence[pd.Period], size: int) -> list[list[pd.Period]]:

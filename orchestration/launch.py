@@ -1,7 +1,9 @@
 """Run a job in this process, for the command line."""
 
+import uuid
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from typing import Any
 
 import dagster as dg
 import pandas as pd
@@ -9,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from rumacro.errors import RumacroError
 from rumacro.orchestration.definitions import defs
-from rumacro.orchestration.instance import dagster_home
+from rumacro.orchestration.instance import WATCHED, open_instance, watched
 from rumacro.periods import DEFAULT_HORIZON
 from rumacro.store import Store
 
@@ -23,25 +25,35 @@ class Options:
 
 def launch(job: str, store: Store, options: Options, months: Sequence[pd.Period] = ()) -> None:
     """Run a job for consecutive months. A failure is raised as the error that caused it."""
-    config = {
+    run_id = str(uuid.uuid4())
+    # Our matrices are small: more BLAS threads only slow them, and change the rounding.
+    with open_instance(store) as instance, watched(store, run_id), threadpool_limits(1):
+        try:
+            defs.resolve_job_def(job).execute_in_process(
+                run_config=run_config(store, options),
+                instance=instance,
+                partition_key=str(months[0]) if len(months) == 1 else None,
+                tags=WATCHED | (range_tags(months) if len(months) > 1 else {}),
+                run_id=run_id,
+            )
+        except dg.Failure as failure:
+            raise RumacroError(failure.description) from failure
+        except dg.DagsterExecutionInterruptedError as interruption:
+            raise KeyboardInterrupt from interruption
+
+
+def run_config(store: Store, options: Options) -> dict[str, Any]:
+    return {
         "resources": {
             "store": {"config": {"home": str(store.home), "demo": store.demo}},
             "options": {"config": asdict(options) | {"import_paths": list(options.import_paths)}},
         },
         "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
     }
-    tags = {}
-    if len(months) > 1:
-        tags["dagster/asset_partition_range_start"] = str(months[0])
-        tags["dagster/asset_partition_range_end"] = str(months[-1])
-    # Our matrices are small: more BLAS threads only slow them, and change the rounding.
-    with dg.DagsterInstance.from_config(str(dagster_home(store))) as instance, threadpool_limits(1):
-        try:
-            defs.resolve_job_def(job).execute_in_process(
-                run_config=config,
-                instance=instance,
-                partition_key=str(months[0]) if len(months) == 1 else None,
-                tags=tags,
-            )
-        except dg.Failure as failure:
-            raise RumacroError(failure.description) from failure
+
+
+def range_tags(months: Sequence[pd.Period]) -> dict[str, str]:
+    return {
+        "dagster/asset_partition_range_start": str(months[0]),
+        "dagster/asset_partition_range_end": str(months[-1]),
+    }

@@ -1,8 +1,4 @@
-import os
-import signal
 import socket
-import subprocess
-import sys
 
 import click
 
@@ -23,12 +19,13 @@ def command(port: int, offline: bool) -> None:
     from rumacro.cli.output import note
     from rumacro.orchestration.definitions import DEMO_VARIABLE, OFFLINE_VARIABLE
     from rumacro.orchestration.instance import dagster_home
+    from rumacro.orchestration.processes import serve
 
     with socket.socket() as probe:
         if probe.connect_ex((HOST, port)) == 0:
             raise RumacroError(f"Port {port} is in use. Choose another with --port.")
     store = chosen_store()
-    environment = os.environ | {
+    environment = {
         HOME_VARIABLE: str(store.home.parent if store.demo else store.home),
         DEMO_VARIABLE: str(int(store.demo)),
         OFFLINE_VARIABLE: str(int(offline)),
@@ -37,19 +34,5 @@ def command(port: int, offline: bool) -> None:
     }
     note(f"The UI will be at http://{HOST}:{port} in a few seconds. Its store is {store.path}.")
     arguments = ["dev", "-m", "rumacro.orchestration.definitions", "-h", HOST, "-p", str(port)]
-    server = subprocess.Popen(
-        [sys.executable, "-m", "dagster", *arguments], env=environment, cwd=store.home
-    )
-    signal.signal(signal.SIGTERM, lambda *_: server.terminate())
-    try:
-        status = server.wait()
-    except KeyboardInterrupt:
-        # A console sends Ctrl+C to the server too; anything else may have reached us alone.
-        try:
-            server.wait(5)
-        except subprocess.TimeoutExpired:
-            server.terminate()
-            server.wait()
-        return
-    if status > 0:
+    if (status := serve(arguments, environment, store.home)) > 0:
         raise RumacroError(f"Dagster stopped with status {status}; its messages are above.")

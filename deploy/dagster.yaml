@@ -1,0 +1,30 @@
+# Dagster's settings for a cluster. Copy this file to <home>/dagster/dagster.yaml.
+telemetry:
+  enabled: false
+
+storage:
+  postgres:
+    # Begin it with postgresql+psycopg2://, or SQLAlchemy 2.1 looks for another driver.
+    postgres_url:
+      env: RUMACRO_DAGSTER_POSTGRES
+
+run_launcher:
+  module: dagster_celery.launcher
+  class: CeleryRunLauncher
+  config:
+    broker:
+      env: CELERY_BROKER_URL
+    backend:
+      env: CELERY_RESULT_BACKEND
+    default_queue: dagster
+
+concurrency:
+  runs:
+    # As many as there are worker processes.
+    max_concurrent_runs: 2
+
+run_monitoring:
+  enabled: true
+  # After a worker dies, a run may have to wait for another to be free.
+  start_timeout_seconds: 3600
+  max_runtime_seconds: 21600

@@ -1,0 +1,111 @@
+"""Kills, Ctrl+C and damage to Dagster's state."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import dagster as dg
+import pytest
+
+from benchmarks import kills
+from rumacro.errors import RumacroError, StoreError
+from rumacro.orchestration.instance import WATCHED, dagster_home, open_instance, watched
+from rumacro.orchestration.launch import Options, launch
+from rumacro.orchestration.processes import worker_pool
+from tests.store.support import MONTHS, contents, differences, start_python, wait_until
+
+PARENT = """
+import os, time
+from rumacro.orchestration.processes import worker_pool
+with worker_pool(1) as pool:
+    pool.submit(os.getpid).result()
+    sleeping = pool.submit(time.sleep, 600)
+    print("working", flush=True)
+    sleeping.result()
+"""
+
+
+def test_seeded_kills_lose_nothing(tmp_path):
+    # In a new process, because the rounds fork, and pytest may have threads.
+    code = (
+        "import pathlib, sys; from benchmarks import kills; "
+        "print(kills.run(pathlib.Path(sys.argv[1]), 4, 1, kills.MONTHS[:2])['kills'])"
+    )
+    rounds = start_python(code, tmp_path, cwd=Path(__file__).parents[2])
+    assert (rounds.communicate()[0].strip(), rounds.returncode) == ("4", 0)
+
+
+def test_the_rounds_would_notice_a_partial_or_lost_month(store):
+    expected = kills.units(contents(store))
+    present = kills.check_whole(store, expected, set())
+    for condition, before, message in [
+        ("horizon = 6", present, "partial"),
+        ("true", present, "lost"),
+        ("true", set(), "marked as done"),
+    ]:
+        with store.writing() as session:
+            session.frame(f"DELETE FROM family_forecasts WHERE {condition}")
+        with pytest.raises(AssertionError, match=message):
+            kills.check_whole(store, expected, before)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize("name", ["SIGKILL", "SIGINT"])
+def test_workers_end_with_their_parent(name):
+    handler = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
+    parent = start_python(handler + PARENT, stderr=subprocess.DEVNULL)
+    assert parent.stdout.readline() == "working\n"
+    parent.send_signal(signal.Signals[name])
+    # The worker shares the pipe, which therefore ends only when it has gone too.
+    parent.communicate(timeout=120)
+
+
+def test_a_killed_worker_is_reported():
+    with pytest.raises(RumacroError, match="run the command again"), worker_pool(1) as pool:
+        pool.submit(os._exit, 1).result()
+
+
+def test_ctrl_c_in_a_step_keeps_the_store_and_ends_the_run(store, monkeypatch):
+    def interrupted(batch):
+        signal.raise_signal(signal.SIGINT)
+        wait_until(lambda: False, 5)
+
+    before = contents(store)
+    monkeypatch.setattr("rumacro.assets.series.clean", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        launch("fit_families", store, Options(), MONTHS[:1])
+    assert differences(before, contents(store)) == []
+    with open_instance(store) as instance:
+        assert [run.is_finished for run in instance.get_runs()] == [True]
+
+
+def test_only_dead_runs_are_closed(store):
+    with open_instance(store) as instance:
+        dead, alive, foreign = (
+            instance.add_run(dg.DagsterRun("job", status=dg.DagsterRunStatus.STARTED, tags=tags))
+            for tags in (WATCHED, WATCHED, {})
+        )
+    with watched(store, alive.run_id), open_instance(store) as instance:
+        ended = [instance.get_run_by_id(run.run_id).is_failure for run in (dead, alive, foreign)]
+    assert ended == [True, False, False]
+    assert not list(store.home.glob("locks/run-*"))
+
+
+@pytest.mark.parametrize("name", ["history/runs.db", "dagster.yaml"])
+def test_damaged_dagster_state_can_be_deleted(store, name):
+    folder = dagster_home(store)
+    (folder / name).write_bytes(b"{garbage: [" * 500)
+    with pytest.raises(StoreError, match="delete the folder"):
+        launch("combine_and_score", store, Options(), MONTHS[:1])
+    shutil.rmtree(folder)
+    with open_instance(store) as instance:
+        assert instance.get_runs() == []
+
+
+def test_telemetry_stays_off_in_a_users_own_settings(store):
+    (dagster_home(store) / "dagster.yaml").write_text("run_retries:\n  enabled: true")
+    with open_instance(store) as instance:
+        assert instance.run_retries_enabled and not instance.telemetry_enabled
