@@ -24,7 +24,7 @@ RAW_FOLDER = "raw"
 TABLES_FOLDER = "tables"
 MANIFEST = "backup.json"
 _UNFINISHED = "UNFINISHED"
-_USER_FILES = r"settings\.toml|adjustments[^/\\:]*"
+_USER_FILES = r"settings\.toml|adjustments\.(csv|xlsx)"
 # No other name is read from a manifest, so it cannot point outside its folder.
 _NAMES = re.compile(
     rf"{_USER_FILES}|{RAW_FOLDER}/[0-9a-f]{{64}}|{TABLES_FOLDER}/[\w%.~-]+\.parquet"
