@@ -5,9 +5,15 @@ import pandas as pd
 
 from rumacro.explanation.members import Forecast
 from rumacro.families.base import Task
+from rumacro.growth.seasons import CAP, discounts
 from rumacro.identification import adjustment_of
+from rumacro.robust import robust_scale
+from rumacro.seasonal import MINIMUM_YEARS
 
 FORECAST_PARTS = ("base", "base_effect", "seasonality", "calendar", "momentum", "drivers")
+# As in the regression family.
+_SEASON_HALF_LIFE_YEARS = 2.5
+_USUAL_YEARS = 5
 
 
 def forecast_parts(forecast: Forecast) -> pd.DataFrame:
@@ -36,15 +42,17 @@ def split(
     """
     target, steps = task.target, task.steps
     past = adjustment_of(task.view, target.id)
-    seasons = np.resize(past.seasonal[-target.season :], steps) - past.seasonal[-1]
+    seasonal = past.seasonal
+    if target.transform == "yoy":
+        seasonal = _current_seasons(target.level - past.calendar, target.season)
+    adjusted = target.level - past.calendar - seasonal
+    seasons = np.resize(seasonal[-target.season :], steps) - seasonal[-1]
     # The future of the adjusted series, as far as it is not due to other series.
     momentum = target.level_path(values) - target.level[-1] - seasons - calendar - drivers
     none = np.zeros(target.level.size)
     paths = {
-        "base_effect": np.r_[
-            past.adjusted + target.base - target.level, np.full(steps, past.adjusted[-1])
-        ],
-        "seasonality": np.r_[past.seasonal, past.seasonal[-1] + seasons],
+        "base_effect": np.r_[adjusted + target.base - target.level, np.full(steps, adjusted[-1])],
+        "seasonality": np.r_[seasonal, seasonal[-1] + seasons],
         "calendar": np.r_[past.calendar, past.calendar[-1] + calendar],
         "momentum": np.r_[none, momentum],
         "drivers": np.r_[none, drivers],
@@ -58,6 +66,24 @@ def split(
     unit = 1.0 if target.transform == "none" else _logarithmic_mean(values, base)
     parts = {"base": base} | {name: part * unit for name, part in scaled.items()}
     return pd.DataFrame(parts, task.periods)
+
+
+def _current_seasons(level: np.ndarray, season: int) -> np.ndarray:
+    """One pattern for all years, mostly from the latest ones.
+
+    The seasons of a level rebuilt from y/y figures drift with each revision. A long average would
+    leave them in, to appear as a base effect and an opposite momentum.
+    """
+    years = (level.size - 1) // season
+    if years < MINIMUM_YEARS:
+        return np.zeros(level.size)
+    growth = np.diff(level)[-years * season :].reshape(years, season)
+    usual = np.median(growth[-_USUAL_YEARS:], axis=0)
+    # A shock is a base effect, and must not pass for a season.
+    limit = CAP * robust_scale((growth - usual).ravel())
+    weights = discounts(years, _SEASON_HALF_LIFE_YEARS)
+    pattern = np.average(np.clip(growth, usual - limit, usual + limit), axis=0, weights=weights)
+    return np.resize(np.cumsum(pattern - pattern.mean())[::-1], level.size)[::-1]
 
 
 def _logarithmic_mean(values: np.ndarray, base: float) -> np.ndarray:

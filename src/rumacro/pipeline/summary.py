@@ -32,7 +32,7 @@ def headline(store: Store, month: pd.Period) -> pd.DataFrame:
 def summary_table(forecasts: pd.DataFrame, month: pd.Period) -> pd.DataFrame:
     """The months ahead in columns. A quarter's figure stands under its last month."""
     ends = [pd.Period(label.replace("-Q", "Q")).asfreq("M", "end") for label in forecasts["period"]]
-    rows = forecasts.assign(column=list(map(str, ends)))
+    rows = forecasts.assign(column=pd.array(list(map(str, ends)), dtype=str))
     monthly = rows.loc[~rows["period"].astype(str).str.contains("Q"), "column"]
     rows = rows[rows["column"].between(str(month + 1), max(monthly, default="9999"))]
     table = rows.pivot(index="series", columns="column", values="value")

@@ -1,0 +1,70 @@
+"""A series whose seasons, trend, working-day effect and response to oil are known."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from rumacro.catalog import Catalog, Indicator
+from rumacro.explanation.members import Forecast
+from rumacro.timing.view import View
+from rumacro.workdays import calendar_regressors
+
+MONTHS = pd.period_range("2005-01", "2019-12", freq="M")
+MONTH = pd.Period("2018-09", "M")
+OIL = "brent_usd"
+TREND = 0.004
+SEASONS = np.array([-6, 1, 3, -1, 0, 1, 2, -1, 0, 1, -2, 2]) / 200
+OWN_PAST = {"arima": 0.4, "regression": 0.3, "pooled": 0.3}
+
+
+@dataclass
+class Economy:
+    """Growth is in logs. `shocks` and `oil_shocks` are extra growth, by month."""
+
+    transform: str
+    on_days: float = 0.0
+    on_oil: float = 0.0
+    shocks: tuple = ()
+    oil_shocks: tuple = ()
+
+    @property
+    def oil(self):
+        return _with(np.random.default_rng(1).normal(0, 0.06, MONTHS.size), self.oil_shocks)
+
+    @property
+    def days(self):
+        """The working days' effect on the level."""
+        days = calendar_regressors(MONTHS, MONTH)["working_days"]
+        return pd.Series(self.on_days * days, MONTHS)
+
+    @property
+    def values(self):
+        noise = np.random.default_rng(2).normal(0, 0.0003, MONTHS.size)
+        growth = _with(TREND + SEASONS[MONTHS.month - 1] + noise, self.shocks)
+        level = 50 * np.exp(
+            (growth + self.on_oil * self.oil.shift(2, fill_value=0)).cumsum() + self.days
+        )
+        lag = {"yoy": 12, "mom": 1}.get(self.transform)
+        return (100 * level / level.shift(lag)).dropna() if lag else level
+
+    def view(self, month=MONTH):
+        """Oil is known to the month's end, and the series, `x`, to the month before."""
+        entries = [
+            Indicator("x", "x", "x", self.transform, working_days=bool(self.on_days)),
+            Indicator(OIL, OIL, OIL, "log", market=True),
+        ]
+        series = {"x": self.values[: month - 1], OIL: 60 * np.exp(self.oil.cumsum())[:month]}
+        return View(month, Catalog({entry.id: entry for entry in entries}, {}), series)
+
+
+def forecast(view, weights=OWN_PAST, steps=7):
+    unweighted = Forecast.refitted(view, "x", weights, np.zeros(steps))
+    return Forecast.refitted(view, "x", weights, unweighted.mean(unweighted.by_member()))
+
+
+def _with(growth, shocks):
+    growth = pd.Series(growth, MONTHS)
+    for month, size in shocks:
+        growth[month] += size
+    return growth

@@ -1,0 +1,114 @@
+"""Each part must find what was put into a simulated series, not merely add up."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from rumacro.explanation.change import change_parts, stages
+from rumacro.explanation.parts import FORECAST_PARTS, forecast_parts
+from rumacro.families.arima import arima_model
+from tests.explanation.simulated import MONTH, OWN_PAST, SEASONS, TREND, Economy, forecast
+
+REGRESSION = {"regression": 1.0}
+JANUARY = pd.Period("2019-01", "M")
+
+
+@pytest.mark.parametrize("transform", ["mom", "yoy", "log", "none"])
+def test_parts_add_up_even_with_a_one_off_in_the_last_month(transform):
+    view = Economy(transform, on_days=0.2, shocks=[(MONTH - 1, 0.05)]).view()
+    made = forecast(view.without({"x": [MONTH - 1]}), steps=15)
+    parts = forecast_parts(made)
+    assert tuple(parts) == FORECAST_PARTS
+    assert_allclose(parts.sum(axis=1), made.values, rtol=1e-12)
+
+
+def test_an_index_is_its_season_and_its_trend():
+    parts = forecast_parts(forecast(Economy("mom").view()))
+    assert (parts["base"] == 100).all()
+    assert_allclose(parts["seasonality"], 100 * SEASONS[parts.index.month - 1], atol=0.05)
+    assert_allclose(parts["momentum"], 100 * TREND, atol=0.05)
+    assert_allclose(parts[["base_effect", "calendar", "drivers"]], 0, atol=0.01)
+
+
+def test_a_level_starts_from_its_last_value_and_accumulates():
+    economy = Economy("log")
+    parts, last = forecast_parts(forecast(economy.view())), economy.values[MONTH - 1]
+    assert (parts["base"] == last).all()
+    seasons = np.cumsum(SEASONS[parts.index.month - 1])
+    assert_allclose(parts["seasonality"] / last, seasons, atol=0.001)
+    assert_allclose(parts["momentum"] / last, TREND * np.arange(1, 8), atol=0.001)
+
+
+def test_the_base_effect_carries_a_jump_for_a_year():
+    parts = forecast_parts(forecast(Economy("yoy", shocks=[(JANUARY - 12, 0.03)]).view()))
+    carried = TREND * np.arange(11, 4, -1) + 0.03 * (parts.index < JANUARY)
+    assert_allclose(parts["base_effect"], 100 * carried, rtol=0.05, atol=0.1)
+    assert_allclose(parts["momentum"], 100 * TREND * np.arange(1, 8), rtol=0.05, atol=0.2)
+    assert_allclose(parts["seasonality"], 0, atol=1e-9)
+
+
+@pytest.mark.parametrize("member", OWN_PAST)
+def test_usual_working_days_count_once_as_seasons(member):
+    economy = Economy("mom", on_days=0.3)
+    parts = forecast_parts(forecast(economy.view(), {member: 1.0}))
+    days = 100 * economy.days.diff()
+    usual = days[:MONTH].groupby(days[:MONTH].index.month).mean()[parts.index.month].to_numpy()
+    unusual = days[parts.index] - usual
+    assert abs(usual).max() > 5
+    assert abs(unusual).max() > 1.5
+    assert_allclose(parts["calendar"], unusual, atol=0.35)
+    assert_allclose(parts["momentum"], 100 * TREND, atol=0.35)
+
+
+def test_drivers_find_the_response_to_oil():
+    economy = Economy("mom", on_oil=0.05, oil_shocks=[(MONTH, 0.3)])
+    parts = forecast_parts(forecast(economy.view(), REGRESSION))
+    known = economy.oil[:MONTH].reindex(parts.index - 2, fill_value=0.0)
+    # The regression shrinks its coefficients, so it expects less than the true response.
+    assert_allclose(parts["drivers"], 100 * 0.05 * known, rtol=0.35, atol=0.1)
+    assert_allclose(parts["momentum"], 100 * TREND, atol=0.3)
+
+
+def changed(before, now, weights=OWN_PAST, new_weights=None):
+    old, new = forecast(before, weights), forecast(now, new_weights or weights)
+    parts = change_parts(stages(old, new))
+    assert_allclose(parts.sum(axis=1), new.values[:-1] - old.values[1:], atol=1e-10)
+    return parts
+
+
+def test_a_surprise_is_new_data():
+    economy = Economy("log", shocks=[(MONTH - 1, 0.02)])
+    parts = changed(economy.view(MONTH - 1), economy.view())
+    assert_allclose(parts["new_data"] / economy.values[parts.index], 0.02, rtol=0.35)
+    assert_allclose(parts["revised_data"], 0, atol=1e-10)
+
+
+def test_a_revision_is_revised_data():
+    revised = Economy("log", shocks=[(MONTH - 40, 0.02)])
+    parts = changed(Economy("log").view(MONTH - 1), revised.view())
+    shares = parts.div(revised.values[parts.index], axis=0)
+    assert_allclose(shares["revised_data"], 0.02, rtol=0.15)
+    assert_allclose(shares["new_data"], 0, atol=0.002)
+
+
+def test_news_about_a_driver_is_new_data():
+    economy = Economy("mom", on_oil=0.05, oil_shocks=[(MONTH, 0.3)])
+    parts = changed(economy.view(MONTH - 1), economy.view(), REGRESSION)
+    assert parts.loc[MONTH + 2, "new_data"] == pytest.approx(5 * economy.oil[MONTH], rel=0.35)
+    assert_allclose(parts["refitting"], 0, atol=0.03)
+
+
+def test_new_weights_are_refitting():
+    economy = Economy("mom")
+    parts = changed(economy.view(MONTH - 1), economy.view(), {"arima": 1.0}, {"naive": 1.0})
+    gap = economy.values[MONTH - 1] - economy.values[parts.index]
+    assert_allclose(parts["refitting"], gap, atol=0.1)
+    assert_allclose(parts["new_data"], 0, atol=0.03)
+
+
+def test_a_later_view_can_keep_the_earlier_arima_models():
+    earlier, later = Economy("mom").view(MONTH - 1), Economy("mom").view()
+    old, new = arima_model(earlier, "x"), arima_model(later, "x")
+    assert arima_model(later.borrowing("arima", earlier), "x") is old
+    assert arima_model(later, "x") is new

@@ -1,0 +1,130 @@
+import io
+
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+from numpy.testing import assert_allclose
+
+from rumacro.cli import cli
+from rumacro.pipeline.explaining import COLUMNS, explanations
+from rumacro.pipeline.publishing import publish
+from tests.judgement.stores import MONTH, MONTHS, SERIES, adjust, forecast, load, stored
+
+
+def totals(rows, kind):
+    return rows[rows["kind"] == kind].groupby(["series", "period"])["amount"].sum()
+
+
+def explain(store, *arguments):
+    return CliRunner().invoke(
+        cli, ["explain", *arguments, "--demo", "--home", str(store.home.parent)]
+    )
+
+
+def revise(store, series, period, value, published):
+    load(
+        store,
+        pd.DataFrame(
+            [[series, period, value, published]], columns=["series", "period", "value", "published"]
+        ),
+    )
+
+
+@pytest.mark.parametrize("horizon", [6, 15])
+def test_each_kind_adds_up_to_what_is_stored(store, horizon):
+    forecast(store, [MONTH], horizon)
+    rows = explanations(store, MONTH, SERIES)
+    before, now = (stored(store, "combined", month)["value"] for month in MONTHS)
+    assert list(rows) == COLUMNS
+    assert_allclose(totals(rows, "forecast"), now)
+    assert_allclose(totals(rows, "change"), (now - before).dropna().drop("gdp_yoy"), atol=1e-9)
+    assert_allclose(totals(rows, "miss"), before[before.index.difference(now.index)])
+
+
+def test_without_a_month_before_there_is_only_the_forecast(store):
+    assert set(explanations(store, MONTH - 1, ["cpi_mom"])["kind"]) == {"forecast"}
+    assert explanations(store, MONTH, []).empty
+    result = explain(store, "cpi_mom", "--month", "2018-08")
+    assert result.exit_code == 0
+    assert "nothing to compare with" in result.stderr
+
+
+def test_a_part_that_its_total_holds_down_follows_the_total(store):
+    part, total = "exports_noncis_bln_usd", "exports_total_bln_usd"
+    history = store.frame(
+        "SELECT period, max(value) FROM observations "
+        "WHERE series = ? AND period < '2018-07-01' GROUP BY 1",
+        total,
+    )
+    rows = pd.DataFrame(
+        {
+            "series": part,
+            "period": history["period"].dt.strftime("%Y-%m"),
+            "value": 1.2 * history.iloc[:, 1],
+            "published": "2018-08-31",
+        }
+    )
+    load(store, rows)
+    forecast(store, MONTHS)
+    before = stored(store, "combined", MONTH - 1)["value"]
+    assert before[part].equals(before[total])
+    parts = explanations(store, MONTH - 1, [part]).pivot(
+        index="period", columns="part", values="amount"
+    )
+    assert (parts["drivers"] < -0.1 * before[part]).all()
+    change = totals(explanations(store, MONTH, [part]), "change")[part]
+    assert_allclose(change, (stored(store, "combined")["value"] - before)[part].dropna(), atol=1e-9)
+
+
+def test_changed_data_is_reported_and_not_explained(store):
+    revise(store, "usd_rub_eop", "2018-09", 75, "2018-10-31")
+    assert explain(store, "cpi_mom").exit_code == 0, "a later month's data changes nothing"
+    revise(store, "brent_usd", "2018-07", 90, "2018-09-30")
+    result = explain(store, "ipi_total_yoy")
+    assert result.exit_code == 1
+    assert "have changed since ipi_total_yoy was forecast in 2018-09" in result.stderr
+    assert set(explanations(store, MONTH, ["ipi_total_yoy"])["kind"]) == {"miss"}
+
+
+def test_the_command_gives_members_parts_and_reasons(store):
+    adjust(store, "cpi_mom,2019-01,2018-09-01,add,0.6,=VAT rises")
+    publish(store, [MONTH])
+    text = explain(store, "CPI_MOM").stdout
+    for expected in (
+        "SIMULATED",
+        "weight",
+        "seasonality",
+        "revised_data",
+        "surprise",
+        "2019-01: add 0.6",
+    ):
+        assert expected in text
+    rows = pd.read_csv(io.StringIO(explain(store, "cpi_mom", "--format", "csv").stdout))
+    january = rows[rows["period"] == "2019-01"]
+    by_kind, by_part = (january.groupby(key)["amount"].sum() for key in ("kind", "part"))
+    assert january["weight"].sum() == pytest.approx(1)
+    assert by_kind["forecast"] == pytest.approx(by_part["combined"])
+    assert by_kind["forecast"] + 0.6 == pytest.approx(by_part["judgemental"])
+    assert by_kind["change"] == pytest.approx(by_part["change"], abs=1e-8)
+
+
+def test_gdp_is_explained_by_quarter(store):
+    result = explain(store, "gdp_yoy", "--format", "json")
+    rows = pd.read_json(io.StringIO(result.stdout))
+    assert {"2018-Q3", "2019-Q1"} <= set(rows["period"])
+    assert {"base_effect", "change"} <= set(rows["part"])
+    assert "not split by cause" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["cpi_mum"], "Did you mean cpi_mom"),
+        (["gold_usd"], "was not forecast in 2018-09: no data"),
+        (["cpi_mom", "--month", "2017-01"], "no forecasts for 2017-01"),
+    ],
+)
+def test_a_users_mistake_is_named(store, arguments, message):
+    result = explain(store, *arguments)
+    assert result.exit_code == 2
+    assert message in result.stderr
