@@ -19,6 +19,7 @@ def build_definitions() -> dg.Definitions:
         warnings.filterwarnings("ignore", ".*backfill_policy.*", dg.BetaWarning)
         from rumacro import assets
         from rumacro.orchestration.jobs import JOBS
+        from rumacro.orchestration.notifications import notifier
         from rumacro.orchestration.schedules import SCHEDULES
 
         demo = os.environ.get(DEMO_VARIABLE) == "1"
@@ -31,6 +32,7 @@ def build_definitions() -> dg.Definitions:
             resources={
                 "store": StoreResource(home=str(resolve_home(demo=demo)), demo=demo),
                 "providers": ProvidersResource(),
+                "notifier": notifier,
                 "options": RunOptions(offline=os.environ.get(OFFLINE_VARIABLE) == "1"),
             },
         )

@@ -1,20 +1,118 @@
-"""The monthly schedule."""
+"""The monthly schedule.
+
+Dagster evaluates only the latest of the ticks that it slept through, and never repeats one. So
+the schedule ticks hourly, and each tick asks the run history which months are still owed.
+"""
+
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime, time, timedelta
+from zoneinfo import ZoneInfo
 
 import dagster as dg
 import pandas as pd
 
-from rumacro.orchestration.jobs import monthly_forecast
-from rumacro.periods import MOSCOW
+from rumacro.orchestration.jobs import JOBS, forecast_month, monthly_forecast
+from rumacro.orchestration.notifications import month_range, tell_if_failed
+from rumacro.periods import MOSCOW, last_day
+from rumacro.resources.store import StoreResource
+
+NAME = "month_end"
+EVENING = time(21, tzinfo=ZoneInfo(MOSCOW))
+# The pause before each further try. The first two can still fall within the month.
+PAUSES = (timedelta(0), timedelta(0), timedelta(hours=6), timedelta(hours=24))
+# No step takes this long, so a run that is silent for longer has died with its machine.
+LONGEST_SILENCE = timedelta(hours=6)
+
+_STATUS = dg.DagsterRunStatus
+_UNDER_WAY = [_STATUS.NOT_STARTED, _STATUS.STARTING, _STATUS.STARTED, _STATUS.CANCELING]
+_WHOLE_MONTH = {dg.AssetKey("clean_series"), dg.AssetKey("bulletin")}
 
 
-@dg.schedule(job=monthly_forecast, cron_schedule="0 21 28-31 * *", execution_timezone=MOSCOW)
-def month_end(context: dg.ScheduleEvaluationContext) -> dg.RunRequest | dg.SkipReason:
-    """Forecast on a month's last evening in Moscow, so live runs know what backtests know."""
-    now = context.scheduled_execution_time
-    month = pd.Period(now.date(), "M")
-    if now.day != month.days_in_month:
-        return dg.SkipReason(f"{now:%d %B} is not the last day of the month.")
-    return dg.RunRequest(run_key=str(month), partition_key=str(month))
+@dg.schedule(
+    name=NAME,
+    job=monthly_forecast,
+    cron_schedule="0 * * * *",
+    execution_timezone=MOSCOW,
+    description=f"Forecasts at {EVENING:%H:%M} Moscow time on a month's last day. In other "
+    "hours, it only makes up a month whose run failed or was missed.",
+)
+def month_end(
+    context: dg.ScheduleEvaluationContext, store: StoreResource
+) -> list[dg.RunRequest] | dg.SkipReason:
+    instance, now = context.instance, context.scheduled_execution_time
+    _fail_dead_runs(instance, now)
+    requests, notes = [], []
+    for month, runs in _unfinished_months(instance, _turned_on(instance) or now, now):
+        if not all(record.dagster_run.is_finished for record in runs):
+            notes.append(f"{month} is running.")
+            continue
+        tries = [r for r in runs if r.dagster_run.tags.get("dagster/schedule_name") == NAME]
+        if tries:
+            # A run that was killed could not report itself.
+            tell_if_failed(store.get(), instance, tries[-1].dagster_run)
+        if len(tries) > len(PAUSES):
+            notes.append(f"{month} failed {len(tries)} times: use `rumacro run --month {month}`.")
+        elif tries and now < tries[-1].create_timestamp + PAUSES[len(tries) - 1]:
+            notes.append(f"{month} failed, and will be tried again.")
+        else:
+            key = f"{month}, try {len(tries) + 1}"
+            requests.append(dg.RunRequest(run_key=key, partition_key=str(month)))
+    coming = min(due for n in (0, 1) if (due := _due(_month_of(now) + n)) > now)
+    notes.append(f"The next month is due on {coming:%Y-%m-%d at %H:%M}, Moscow time.")
+    return requests or dg.SkipReason(" ".join(notes))
+
+
+def _month_of(moment: datetime) -> pd.Period:
+    return pd.Period(moment.astimezone(EVENING.tzinfo).date(), "M")
+
+
+def _due(month: pd.Period) -> datetime:
+    """The month's last evening, so that live runs know what backtests know."""
+    return datetime.combine(last_day(month), EVENING)
+
+
+def _turned_on(instance: dg.DagsterInstance) -> datetime | None:
+    starts = [
+        getattr(state.instigator_data, "start_timestamp", None)
+        for state in instance.all_instigator_state()
+        if state.instigator_name == NAME and state.is_running
+    ]
+    latest = max(filter(None, starts), default=None)
+    return datetime.fromtimestamp(latest, UTC) if latest else None
+
+
+def _unfinished_months(
+    instance: dg.DagsterInstance, since: datetime, now: datetime
+) -> Iterator[tuple[pd.Period, Sequence[dg.RunRecord]]]:
+    """The months that fell due and have not succeeded, each with its runs since it fell due."""
+    after = (since - timedelta(seconds=1)).astimezone(UTC)
+    records = instance.get_run_records(dg.RunsFilter(created_after=after), ascending=True)
+    for month in pd.period_range(_month_of(since), _month_of(now)):
+        due = _due(month)
+        runs = [r for r in records if r.create_timestamp >= due and _makes(r.dagster_run, month)]
+        if since <= due <= now and not any(record.dagster_run.is_success for record in runs):
+            yield month, runs
+
+
+def _makes(run: dg.DagsterRun, month: pd.Period) -> bool:
+    """Whether a run goes all the way to this month's bulletin. A range ends in only one."""
+    if month_range(run)[1:] != [str(month)]:
+        return False
+    if run.asset_selection:
+        return run.asset_selection >= _WHOLE_MONTH
+    return run.job_name in (monthly_forecast.name, forecast_month.name)
+
+
+def _fail_dead_runs(instance: dg.DagsterInstance, now: datetime) -> None:
+    """Dagster would show them as running for ever, and they would block its queue."""
+    ours = {job.name for job in JOBS}
+    for record in instance.get_run_records(dg.RunsFilter(statuses=_UNDER_WAY)):
+        run = record.dagster_run
+        if run.job_name in ours or _WHOLE_MONTH.intersection(run.asset_selection or ()):
+            events = instance.get_records_for_run(run.run_id, limit=1, ascending=False).records
+            heard = events[0].timestamp if events else record.create_timestamp.timestamp()
+            if now.timestamp() - heard > LONGEST_SILENCE.total_seconds():
+                instance.report_run_failed(run, "It fell silent: was the machine turned off?")
 
 
 SCHEDULES = [month_end]

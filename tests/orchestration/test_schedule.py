@@ -1,0 +1,131 @@
+"""The schedule's ticks, against a run history with a made-up clock."""
+
+import uuid
+from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
+
+import dagster as dg
+import pandas as pd
+import pytest
+from dagster._core.remote_representation.external import RemoteRepository
+from dagster._core.remote_representation.external_data import RepositorySnap
+from dagster._core.remote_representation.handle import RepositoryHandle
+from dagster._core.test_utils import freeze_time
+
+from rumacro.orchestration.definitions import defs
+from rumacro.orchestration.schedules import month_end
+from rumacro.resources.store import StoreResource
+
+STATUS = dg.DagsterRunStatus
+
+
+def moscow(text):
+    return datetime.fromisoformat(str(text)).replace(tzinfo=ZoneInfo("Europe/Moscow"))
+
+
+class Daemon:
+    def __init__(self, instance, store):
+        self.instance, self.store = instance, store
+
+    def turn_on(self, when):
+        snap = RepositorySnap.from_def(defs.get_repository_def())
+        repository = RemoteRepository(snap, RepositoryHandle.for_test(), False)
+        with freeze_time(moscow(when).astimezone(UTC)):
+            self.instance.start_schedule(repository.get_schedule("month_end"))
+
+    def add_run(self, when, status, job="monthly_forecast", assets=None, **tags):
+        run = dg.DagsterRun(
+            job,
+            run_id=str(uuid.uuid4()),
+            status=status,
+            tags={f"dagster/{name}": value for name, value in tags.items()},
+            asset_selection=assets and frozenset(map(dg.AssetKey, assets)),
+        )
+        with freeze_time(moscow(when).astimezone(UTC)):
+            return self.instance.add_run(run)
+
+    def tick(self, when, status=STATUS.SUCCESS):
+        """The months that a tick asks for. Their runs end at once, with `status`."""
+        with dg.build_schedule_context(
+            self.instance,
+            moscow(when),
+            resources={"store": StoreResource(home=str(self.store.home))},
+            repository_def=defs.get_repository_def(),
+        ) as context:
+            result = month_end.evaluate_tick(context)
+        self.note = result.skip_message
+        for request in result.run_requests:
+            tags = {name.removeprefix("dagster/"): value for name, value in request.tags.items()}
+            self.latest = self.add_run(when, status, **tags)
+        return [request.partition_key for request in result.run_requests]
+
+
+@pytest.fixture
+def daemon(tmp_path, store):
+    with dg.DagsterInstance.local_temp(str(tmp_path)) as instance:
+        daemon = Daemon(instance, store)
+        daemon.turn_on("2024-01-10 12:30")
+        yield daemon
+
+
+def test_it_fires_once_on_each_months_last_evening(daemon):
+    times = ["01-30 21", "01-31 20", "01-31 21", "01-31 22", "02-28 21", "02-29 21", "03-01 21"]
+    times = [f"2024-{time}:00" for time in (*times, "03-30 21", "03-31 21", "04-30 21", "05-01 00")]
+    assert {time: asked for time in times if (asked := daemon.tick(time))} == {
+        "2024-01-31 21:00": ["2024-01"],
+        "2024-02-29 21:00": ["2024-02"],
+        "2024-03-31 21:00": ["2024-03"],
+        "2024-04-30 21:00": ["2024-04"],
+    }
+    assert "2024-05-31 at 21:00" in daemon.note
+
+
+@pytest.mark.parametrize(
+    ("back_on", "owed"),
+    [
+        ("2024-01-30 09:00", []),
+        ("2024-02-03 09:00", ["2024-01"]),
+        ("2024-05-15 09:00", ["2024-01", "2024-02", "2024-03", "2024-04"]),
+    ],
+)
+def test_missed_months_are_made_up_once_and_none_from_before_it_was_on(daemon, back_on, owed):
+    assert daemon.tick(back_on) == owed
+    assert daemon.tick(back_on.replace("09:", "10:")) == []
+
+
+def test_a_failing_month_gets_five_tries_and_does_not_hold_up_the_next(daemon):
+    hours = pd.Timestamp("2024-01-31 21:00") + pd.to_timedelta([0, 1, 2, 3, 7, 8, 31, 32, 99], "h")
+    tried = [f"{hour:%d %H}" for hour in hours if daemon.tick(hour, STATUS.FAILURE)]
+    assert tried == ["31 21", "31 22", "31 23", "01 05", "02 05"]
+    assert "rumacro run --month 2024-01" in daemon.note
+    assert daemon.tick("2024-02-29 21:00") == ["2024-02"]
+
+
+@pytest.mark.parametrize(
+    ("when", "status", "details", "counts"),
+    [
+        ("01-15 12:00", STATUS.SUCCESS, {}, False),
+        ("01-31 20:59", STATUS.SUCCESS, {}, False),
+        ("02-02 08:00", STATUS.SUCCESS, {}, True),
+        ("02-02 08:00", STATUS.STARTED, {}, True),
+        ("02-02 08:00", STATUS.FAILURE, {}, False),
+        ("02-02 08:00", STATUS.SUCCESS, {"job": "forecast_month"}, True),
+        ("02-02 08:00", STATUS.SUCCESS, {"job": "fit_families"}, False),
+        ("02-02 08:00", STATUS.SUCCESS, {"assets": ["bulletin"]}, False),
+        ("02-02 08:00", STATUS.SUCCESS, {"partition": "2023-12"}, False),
+    ],
+)
+def test_a_manual_run_counts_if_whole_and_late_enough(daemon, when, status, details, counts):
+    daemon.add_run(f"2024-{when}", status, **{"partition": "2024-01"} | details)
+    assert daemon.tick("2024-02-02 09:00") == ([] if counts else ["2024-01"])
+
+
+def test_a_run_that_died_with_its_machine_is_failed_reported_and_made_up(daemon, webhook):
+    assert daemon.tick("2024-01-31 21:00", STATUS.STARTED) == ["2024-01"]
+    dead = daemon.latest.run_id
+    foreign = daemon.add_run("2024-01-31 21:00", STATUS.STARTED, job="another_projects_job").run_id
+    assert daemon.tick("2024-02-01 02:00") == []
+    assert daemon.tick("2024-02-01 09:00") == ["2024-01"]
+    assert daemon.instance.get_run_by_id(dead).status == STATUS.FAILURE
+    assert daemon.instance.get_run_by_id(foreign).status == STATUS.STARTED
+    assert [(m["run_id"], m["month"]) for m in webhook.heard] == [(dead, "2024-01")]
