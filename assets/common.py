@@ -1,6 +1,6 @@
 """What the assets share: the monthly partitions, and the way they report."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import dagster as dg
@@ -40,6 +40,23 @@ def report(store: StoreResource, **metadata: Any) -> dg.MaterializeResult:
     return dg.MaterializeResult(metadata={"data": "SIMULATED" if store.demo else "real", **shown})
 
 
+def report_each_month(
+    context: dg.AssetExecutionContext,
+    store: StoreResource,
+    tables: Mapping[str, pd.DataFrame],
+    describe: Callable[[Mapping[str, pd.DataFrame]], Mapping[str, Any]],
+) -> dg.MaterializeResult:
+    """Describe each month from its own rows. Dagster would copy one report to a whole range."""
+    for month in months_of(context):
+        own = {
+            name: table[pd.to_datetime(table["month"]) == month.start_time].drop(columns="month")
+            for name, table in tables.items()
+        }
+        metadata = report(store, **describe(own)).metadata or {}
+        context.add_asset_metadata(metadata, partition_key=str(month))
+    return report(store)
+
+
 def preview(table: pd.DataFrame) -> dg.TableMetadataValue:
     """A table, not Markdown, so that users' text stays text."""
 
@@ -49,5 +66,8 @@ def preview(table: pd.DataFrame) -> dg.TableMetadataValue:
         return f"{cell:.6g}" if isinstance(cell, float) else str(cell).removesuffix(" 00:00:00")
 
     records = table.tail(PREVIEW_ROWS).map(text).to_dict("records")
+    if (hidden := len(table) - PREVIEW_ROWS) > 0:
+        note = {table.columns[0]: f"({hidden} earlier rows are not shown)"}
+        records.insert(0, dict.fromkeys(table.columns, "") | note)
     schema = dg.TableSchema([dg.TableColumn(str(name)) for name in table.columns])
     return dg.MetadataValue.table([dg.TableRecord(record) for record in records], schema)

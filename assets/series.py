@@ -1,8 +1,12 @@
 """Each month's view of the indicators."""
 
-import dagster as dg
+from collections.abc import Mapping
+from typing import Any
 
-from rumacro.assets.common import MONTHLY, batch_of, report
+import dagster as dg
+import pandas as pd
+
+from rumacro.assets.common import MONTHLY, batch_of, report_each_month
 from rumacro.pipeline.cleaning import clean, identify_all
 from rumacro.resources.store import RunOptions, StoreResource
 
@@ -15,13 +19,18 @@ def clean_series(
     batch = batch_of(context, store, options)
     tables = clean(batch)
     batch.write("clean_series", tables)
-    status = tables["series_status"]
-    return report(
-        store,
-        indicators=status.loc[status["usable"], "series"].nunique(),
-        rows=len(tables["clean_series"]),
-        status=status,
-    )
+    return report_each_month(context, store, tables, _describe_series)
+
+
+def _describe_series(tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
+    status, rows = tables["series_status"], tables["clean_series"]
+    latest = rows.groupby("series", sort=False).tail(1)
+    return {
+        "indicators": int(status["usable"].sum()),
+        "rows": len(rows),
+        "latest": latest[["series", "period", "value", "adjusted", "trend", "method"]],
+        "not_usable": status.loc[~status["usable"], ["series", "reason"]],
+    }
 
 
 @dg.asset(group_name="series", deps=[clean_series], **MONTHLY)
@@ -32,6 +41,10 @@ def identification(
     batch = batch_of(context, store, options)
     tables = identify_all(batch)
     batch.write("identification", tables)
+    return report_each_month(context, store, tables, _describe_verdicts)
+
+
+def _describe_verdicts(tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
     verdicts = tables["identification"]
     counts = {str(kind): int(count) for kind, count in verdicts["kind"].value_counts().items()}
-    return report(store, **counts, verdicts=verdicts)
+    return {**counts, "verdicts": verdicts}

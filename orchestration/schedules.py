@@ -41,10 +41,11 @@ def month_end(
 ) -> list[dg.RunRequest] | dg.SkipReason:
     instance, now = context.instance, context.scheduled_execution_time
     _fail_dead_runs(instance, now)
-    requests, notes = [], []
+    requests, notes, busy = [], [], False
     for month, runs in _unfinished_months(instance, _turned_on(instance) or now, now):
         if not all(record.dagster_run.is_finished for record in runs):
             notes.append(f"{month} is running.")
+            busy = True
             continue
         tries = [r for r in runs if r.dagster_run.tags.get("dagster/schedule_name") == NAME]
         if tries:
@@ -54,8 +55,9 @@ def month_end(
             notes.append(f"{month} failed {len(tries)} times: use `rumacro run --month {month}`.")
         elif tries and now < tries[-1].create_timestamp + PAUSES[len(tries) - 1]:
             notes.append(f"{month} failed, and will be tried again.")
-        else:
-            key = f"{month}, try {len(tries) + 1}"
+        # A bulletin is compared with the one before, so months go in turn. A live one cannot wait.
+        elif not busy or month == _month_of(now):
+            busy, key = True, f"{month}, try {len(tries) + 1}"
             requests.append(dg.RunRequest(run_key=key, partition_key=str(month)))
     coming = min(due for n in (0, 1) if (due := _due(_month_of(now) + n)) > now)
     notes.append(f"The next month is due on {coming:%Y-%m-%d at %H:%M}, Moscow time.")

@@ -89,8 +89,13 @@ def test_it_fires_once_on_each_months_last_evening(daemon):
     ],
 )
 def test_missed_months_are_made_up_once_and_none_from_before_it_was_on(daemon, back_on, owed):
-    assert daemon.tick(back_on) == owed
-    assert daemon.tick(back_on.replace("09:", "10:")) == []
+    hours = pd.date_range(back_on, periods=len(owed) + 1, freq="h")
+    assert [daemon.tick(hour) for hour in hours] == [*([month] for month in owed), []]
+
+
+def test_a_missed_month_waits_its_turn_but_the_live_one_does_not(daemon):
+    assert daemon.tick("2024-03-31 20:00", STATUS.STARTED) == ["2024-01"]
+    assert daemon.tick("2024-03-31 21:00") == ["2024-03"]
 
 
 def test_a_failing_month_gets_five_tries_and_does_not_hold_up_the_next(daemon):
