@@ -15,9 +15,10 @@ from pathlib import Path
 import pandas as pd
 
 from rumacro.errors import InputError
-from rumacro.orchestration.instance import open_instance
+from rumacro.orchestration.instance import WATCHED, open_instance
 from rumacro.periods import today
 from rumacro.store import Store
+from rumacro.store.lake import cluster_settings
 from tests.store.support import RUMACRO, contents, differences, import_folder, write_editions
 from tests.store.writers import check_writers_and_readers
 
@@ -60,11 +61,13 @@ def check_backfills(folder, lake, embedded):
     for store in (lake, embedded):
         backfill(store, FIRST)
     assert [runs_taken(folder, worker) for worker in ("worker1", "worker2")] == [1, 1]
+    with open_instance(lake) as instance:
+        assert all(WATCHED.items() <= run.tags.items() for run in instance.get_runs())
     compare("two workers against the embedded store", lake, embedded)
 
     disturbed = start_backfill(lake, SECOND)
     kill_a_busy_worker(folder, lake)
-    assert disturbed.wait() == 1, "the killed run was not reported"
+    assert disturbed.wait(900) == 1, "the killed run was not reported"
     for store in (lake, embedded):
         backfill(store, SECOND)
     with open_instance(lake) as instance:
@@ -78,6 +81,14 @@ def check_store(folder, lake):
     restored = Store(folder / "restored", demo=True)
     restored.restore(folder / "backup")
     compare("the lake's backup, restored as an embedded store", lake, restored)
+
+    moved = Store(folder / "moved", demo=True)
+    moved.home.mkdir()
+    catalog = cluster_settings(lake.home)["catalog"]
+    subprocess.run(["psql", "-q", catalog, "-c", "CREATE DATABASE moved"], check=True)
+    (moved.home / "cluster.toml").write_text(f'catalog = "{catalog.replace("lake_demo", "moved")}"')
+    moved.restore(restored.back_up(folder / "backup-of-embedded").folder)
+    compare("an embedded store's backup, restored as a lake", restored, moved)
 
     # Another folder with the same catalog stands for another machine: they share no lock file.
     elsewhere = Store(folder / "elsewhere", demo=True)

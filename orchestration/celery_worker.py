@@ -28,9 +28,11 @@ def _watch(kwargs: dict[str, Any], **_: object) -> None:
     if arguments := kwargs.get("execute_job_args_packed"):
         demo = os.environ.get(DEMO_VARIABLE) == "1"
         store = Store(resolve_home(demo=demo), demo)
-        _held.enter_context(watched(store, arguments["run_id"]))
+        # Dagster's stored name for the run's id, which it keeps for the sake of old messages.
+        run_id = arguments["pipeline_run_id"]
+        _held.enter_context(watched(store, run_id))
         with open_instance(store) as instance:
-            instance.add_run_tags(arguments["run_id"], WATCHED)
+            instance.add_run_tags(run_id, WATCHED)
 
 
 @task_postrun.connect

@@ -1,8 +1,9 @@
 """Short transactions on the store. Compute with no connection open: it would block other runs."""
 
 import itertools
+import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -114,7 +115,8 @@ class Store:
     def back_up(self, folder: Path) -> Backup:
         """Copy the store as it is at one moment, in whatever format it has."""
         self._require_store()
-        with self._locked("backup"):
+        # A failing disk is often made read-only, and that is just when a backup is wanted.
+        with self._locked("backup") if os.access(self.home, os.W_OK) else nullcontext():
             return write_backup(self.home, folder, self._snapshot)
 
     def restore(self, folder: Path) -> tuple[Backup, list[Path]]:
