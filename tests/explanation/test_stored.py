@@ -30,7 +30,7 @@ def revise(store, series, period, value, published):
     )
 
 
-@pytest.mark.parametrize("horizon", [6, 15])
+@pytest.mark.parametrize("horizon", [1, 15])
 def test_each_kind_adds_up_to_what_is_stored(store, horizon):
     forecast(store, [MONTH], horizon)
     rows = explanations(store, MONTH, SERIES)
@@ -38,7 +38,10 @@ def test_each_kind_adds_up_to_what_is_stored(store, horizon):
     assert list(rows) == COLUMNS
     assert_allclose(totals(rows, "forecast"), now)
     assert_allclose(totals(rows, "change"), (now - before).dropna().drop("gdp_yoy"), atol=1e-9)
-    assert_allclose(totals(rows, "miss"), before[before.index.difference(now.index)])
+    first = before.index.get_level_values("series").map(
+        now.reset_index().groupby("series")["period"].min()
+    )
+    assert_allclose(totals(rows, "miss"), before[before.index.get_level_values("period") < first])
 
 
 def test_without_a_month_before_there_is_only_the_forecast(store):
@@ -106,6 +109,29 @@ def test_the_command_gives_members_parts_and_reasons(store):
     assert by_kind["forecast"] == pytest.approx(by_part["combined"])
     assert by_kind["forecast"] + 0.6 == pytest.approx(by_part["judgemental"])
     assert by_kind["change"] == pytest.approx(by_part["change"], abs=1e-8)
+
+
+def test_the_command_says_why_a_row_is_not_applied(store):
+    rows = ["cpi_mom,2019-01,2018-09-01,add,0.6,", "cpi_mom,2017-01,2016-09-01,add,0.6,"]
+    adjust(store, *rows)
+    publish(store, [MONTH])
+    rows += [
+        f"cpi_mom,{dates},add,1,"
+        for dates in ("2019-01,2018-10", "2019-02,2018-09", "2019-12,2018-09")
+    ]
+    adjust(store, *rows)
+    notes = [line.split(".csv: ")[1] for line in explain(store, "cpi_mom").stderr.splitlines()]
+    assert [note[:16] for note in notes] == [
+        "line 4 was not k",
+        "line 5 is new si",
+        "line 6 lies beyo",
+    ]
+
+
+def test_months_that_share_no_period_have_no_change(store):
+    forecast(store, MONTHS, horizon=1)
+    assert set(explanations(store, MONTH, ["usd_rub_eop"])["kind"]) == {"forecast", "miss"}
+    assert "surprise" in explain(store, "usd_rub_eop").stdout
 
 
 def test_gdp_is_explained_by_quarter(store):

@@ -1,8 +1,13 @@
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
+from click.testing import CliRunner
 from numpy.testing import assert_allclose
 
+from rumacro.cli import cli
+from rumacro.demo import simulated_economy
 from rumacro.errors import InputError
 from rumacro.pipeline.bulletin import gather
 from rumacro.pipeline.months import open_batch, unfinished_months
@@ -90,3 +95,18 @@ def test_a_bad_row_stops_a_stage_before_it_writes(store, stage):
     with pytest.raises(InputError, match="line 3"):
         stage(store, MONTHS)
     assert store.path.read_bytes() == before
+
+
+def test_evaluate_shows_whether_the_judgement_helped(store):
+    outcome = simulated_economy()["cpi_mom"][JANUARY]
+    adjust(store, f"cpi_mom,2019-01,2018-09-30,set,{outcome:.4f},hindsight")
+    publish(store, [MONTH])
+    command = (
+        "evaluate cpi_mom --model judgemental --model combined --by horizon --demo --format csv"
+    )
+    result = CliRunner().invoke(cli, [*command.split(), "--home", str(store.home.parent)])
+    errors = pd.read_csv(io.StringIO(result.stdout)).pivot(
+        index="horizon", columns="model", values="mae"
+    )
+    assert errors.loc[4, "judgemental"] == pytest.approx(0, abs=1e-4)
+    assert (errors["judgemental"] < errors["combined"]).to_dict() == {h: h == 4 for h in range(7)}

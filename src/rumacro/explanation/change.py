@@ -1,10 +1,11 @@
 """From last month's forecast to this month's, one cause at a time."""
 
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
 
-from rumacro.errors import ModelError
-from rumacro.explanation.members import Forecast
+from rumacro.explanation.members import MODEL_FAILURES, Forecast
 from rumacro.families.base import Task
 from rumacro.timing.view import View
 
@@ -61,9 +62,8 @@ def _frozen(before: Forecast, view: View) -> dict[str, pd.Series]:
     target, end = view.target(before.task.target.id), before.task.periods[-1]
     task, forecasts = Task(view, target, max(end.ordinal - target.last.ordinal, 1)), {}
     for name, member in before.members.items():
-        try:
+        with suppress(*MODEL_FAILURES), np.errstate(all="ignore"):
             values = target.bands(member.model.forecast(task))[:, 0]
-        except (ModelError, KeyError):
-            continue
-        forecasts[name] = pd.Series(values, task.periods)
+            if np.isfinite(before.task.target.to_scale(values)).all():
+                forecasts[name] = pd.Series(values, task.periods)
     return forecasts

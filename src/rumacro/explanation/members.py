@@ -5,10 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rumacro.errors import ModelError
 from rumacro.families import all_families
 from rumacro.families.base import Model, Task
 from rumacro.target import Path
 from rumacro.timing.view import View
+
+# How a model may fail on data that it was not made for.
+MODEL_FAILURES = (ModelError, ArithmeticError, LookupError, ValueError)
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import difflib
 import math
 import re
+import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -98,9 +99,8 @@ class _Reader:
         elif entry.id == GDP:
             raise InputError(f"{GDP} takes no one_off: its methods discount shocks by themselves.")
         known_from = date(stamp.year, stamp.month, stamp.day)
-        return Adjustment(
-            entry.id, period, known_from, action, amount, destination, text(cells["reason"]), place
-        )
+        reason = "".join(c for c in text(cells["reason"]) if unicodedata.category(c) != "Cc")
+        return Adjustment(entry.id, period, known_from, action, amount, destination, reason, place)
 
     def _period(self, column: str, cells: Mapping[str, Cell], entry: Indicator) -> pd.Period:
         """Excel turns a month into its first day."""

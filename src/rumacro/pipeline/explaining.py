@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from rumacro.errors import ModelError, RumacroError
+from rumacro.errors import RumacroError
 from rumacro.explanation.change import change_parts, stages
-from rumacro.explanation.members import Forecast
+from rumacro.explanation.members import MODEL_FAILURES, Forecast
 from rumacro.explanation.parts import forecast_parts, parts_beside_own_past
 from rumacro.families import all_families
 from rumacro.families.base import Task
@@ -168,7 +168,7 @@ class Explainer:
             raise _outdated(series, month)
         try:
             forecast = Forecast.refitted(view, series, weights, values)
-        except ModelError as error:
+        except MODEL_FAILURES as error:
             raise _outdated(series, month) from error
         if not all(
             _same(row, stored[name].to_numpy()) for name, row in forecast.by_member().items()

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from rumacro.catalog import Catalog
+from rumacro.catalog import Catalog, load_catalog
 from rumacro.judgement.applying import adjusted, bears_on
 from rumacro.judgement.reading import read_adjustments
-from rumacro.judgement.rows import ONE_OFF, Adjustment
-from rumacro.periods import first_day
+from rumacro.judgement.rows import ONE_OFF, Adjustment, in_force
+from rumacro.periods import first_day, last_day
 from rumacro.store import Session, Store
 from rumacro.store.schema import columns_of
 from rumacro.target import BANDS
@@ -29,21 +29,47 @@ def stored_adjustments(store: Store, session: Session, catalog: Catalog) -> list
     return read_adjustments(store.home, catalog, dict(frequencies.to_numpy()))
 
 
-def read_history(session: Session, in_force: InForce) -> pd.DataFrame:
+def not_followed(store: Store, month: pd.Period, series: str) -> list[str]:
+    """Why each of the file's rows on a series' future is not in the month's stored forecast."""
+    with store.reading() as session:
+        rows = stored_adjustments(store, session, load_catalog(store.home))
+        where = "WHERE month = ? AND series = ?"
+        days = session.frame(
+            f"SELECT DISTINCT period FROM forecasts {where} ORDER BY 1", month, series
+        )
+        applied = session.frame(
+            f"SELECT period, action, value FROM applied_adjustments {where}", month, series
+        )
+    followed, current = set(applied.itertuples(index=False)), in_force(rows, month)
+    reasons = []
+    for row in (row for row in rows if row.series == series and row.action != ONE_OFF):
+        periods = pd.PeriodIndex(days["period"], freq=row.period.freq)
+        if row.known_from > last_day(month) and bears_on(row, periods):
+            reasons.append(f"{row.place} was not known until {row.known_from}.")
+        elif row not in current or (row.period.start_time, row.action, row.value) in followed:
+            continue
+        elif bears_on(row, periods):
+            reasons.append(f"{row.place} is new since {month} was run. Run it again.")
+        elif row.period > periods[-1]:
+            reasons.append(f"{row.place} lies beyond the forecast. A longer --horizon reaches it.")
+    return reasons
+
+
+def read_history(session: Session, followed: InForce) -> pd.DataFrame:
     """The clean series that `judge` needs."""
-    names = {row.series for rows in in_force.values() for row in rows if row.action != ONE_OFF}
-    return session.frame(_HISTORY, list(map(first_day, in_force)), sorted(names) or [""])
+    names = {row.series for rows in followed.values() for row in rows if row.action != ONE_OFF}
+    return session.frame(_HISTORY, list(map(first_day, followed)), sorted(names) or [""])
 
 
 def judge(
-    combined: pd.DataFrame, in_force: InForce, history: pd.DataFrame, catalog: Catalog
+    combined: pd.DataFrame, followed: InForce, history: pd.DataFrame, catalog: Catalog
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The forecasts of `judgemental`, and the rows of `applied_adjustments`.
 
     A series that an adjustment touches gets all of its periods, and any other gets none.
     """
     by_series = defaultdict(list)
-    for month, rows in in_force.items():
+    for month, rows in followed.items():
         for row in rows:
             by_series[month.start_time, row.series].append(row)
     forecasts, applied = [combined.iloc[:0]], []

@@ -38,11 +38,12 @@ class _Section:
 def command(series: str, month: "pd.Period | None", output_format: str) -> None:
     """Why a forecast is what it is, and why it changed."""
     from rumacro.catalog import load_catalog
-    from rumacro.cli.output import print_table
+    from rumacro.cli.output import note, print_table
     from rumacro.judgement.reading import known_series
     from rumacro.pipeline.bulletin import finished_month
     from rumacro.pipeline.cleaning import GDP
     from rumacro.pipeline.explaining import Explainer
+    from rumacro.pipeline.judging import not_followed
     from rumacro.pipeline.summary import gaps
 
     store = chosen_store()
@@ -58,6 +59,8 @@ def command(series: str, month: "pd.Period | None", output_format: str) -> None:
         _print_text(store, heading, members, sections, reasons)
     else:
         print_table(_long(series, members, sections, reasons), output_format, store.simulated)
+    for reason in not_followed(store, month, series):
+        note(f"Not applied: {reason}")
 
 
 def _sections(explainer: "Explainer", series: str) -> Iterator[_Section]:
