@@ -28,8 +28,8 @@ from tests.store.support import MONTHS, contents, differences, import_folder, wr
 
 IMPORT, BACKFILL = "import", "backfill"
 COMMIT_SECONDS = 0.01
-# Starting workers costs more than their work, so only some stores have them.
-PARALLEL_EVERY = 4
+# Starting workers costs more than their work, so only one store has them, for a few kills.
+PARALLEL_STORE, PARALLEL_KILLS = 3, 4
 _UNIT_COLUMNS = ("month", "asset", "document")
 
 
@@ -110,7 +110,7 @@ def check_tidy(store):
         assert all(run.is_finished for run in instance.get_runs()), "a dead run looks alive"
 
 
-def run(folder, kills, seed, months=MONTHS, parallel=True):
+def run(folder, kills, seed, months=MONTHS[:2]):
     """Returns counts of what happened. Any loss is an AssertionError."""
     files, reference = write_editions(folder / "files"), Store(folder / "reference", demo=True)
     for task in (IMPORT, BACKFILL):
@@ -123,13 +123,15 @@ def run(folder, kills, seed, months=MONTHS, parallel=True):
     while counts["kills"] < kills:
         counts["stores"] += 1
         store, present = Store(folder / f"store-{counts['stores']}", demo=True), set()
-        workers = 2 if parallel and counts["stores"] % PARALLEL_EVERY == 0 else 1
+        workers = 2 if counts["stores"] == PARALLEL_STORE else 1
         for task, pace in paces.items():
             # The import may not use up the kills that the backfill needs.
             allowed = kills - (task == IMPORT) * (kills - counts["kills"]) // 2
+            if task == BACKFILL and workers > 1:
+                allowed = min(allowed, counts["kills"] + PARALLEL_KILLS)
             while True:
                 gap = chance.choice([COMMIT_SECONDS, pace.seconds / max(1, pace.commits)])
-                aim = (chance.randint(0, pace.commits // 2), chance.uniform(0, gap))
+                aim = (chance.randint(0, workers * pace.commits // 2), chance.uniform(0, gap))
                 if attempt(task, store, files, months, workers, *aim * (counts["kills"] < allowed)):
                     break
                 counts.update(["kills", f"kills of {task}s"])

@@ -28,6 +28,13 @@ run_monitoring:
   enabled: true
   max_runtime_seconds: 21600
 """
+# Capturing the console's output takes four more processes, which print tracebacks on Ctrl+C.
+_NO_CAPTURE = {
+    "compute_logs": {
+        "module": "dagster._core.storage.noop_compute_log_manager",
+        "class": "NoOpComputeLogManager",
+    }
+}
 _UNDER_WAY = [dg.DagsterRunStatus[name] for name in ("NOT_STARTED", "STARTED", "CANCELING")]
 
 
@@ -100,7 +107,7 @@ def _load(folder: Path) -> dg.DagsterInstance:
             text += f"\n{_NO_TELEMETRY}"
             save(settings, text.encode())
         # Dagster takes the file's path for a pattern, and misses it if the home has brackets.
-        return dg.DagsterInstance.local_temp(str(folder), overrides=yaml.safe_load(text))
+        return dg.DagsterInstance.local_temp(str(folder), yaml.safe_load(text) | _NO_CAPTURE)
     except (OSError, DatabaseError, StoreError):
         raise
     except Exception as error:
