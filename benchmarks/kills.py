@@ -94,9 +94,8 @@ def check_whole(store, expected, before):
         assert rows.equals(expected[key]), f"partial: {key}"
     done = {key[1:] for key in found if key[0] == "stages"}
     for document in tables["documents"].itertuples() if tables else ():
-        assert (
-            hashlib.sha256(store.raw_path(document.hash).read_bytes()).hexdigest() == document.hash
-        )
+        kept = store.raw_path(document.hash).read_bytes()
+        assert hashlib.sha256(kept).hexdigest() == document.hash
         if document.status == "loaded":
             done.add((document.hash,))
     missing = [key for key in expected if key[1:] in done and key not in found]
@@ -132,7 +131,9 @@ def run(folder, kills, seed, months=MONTHS[:2]):
             while True:
                 gap = chance.choice([COMMIT_SECONDS, pace.seconds / max(1, pace.commits)])
                 aim = (chance.randint(0, workers * pace.commits // 2), chance.uniform(0, gap))
-                if attempt(task, store, files, months, workers, *aim * (counts["kills"] < allowed)):
+                if counts["kills"] >= allowed:
+                    aim = ()
+                if attempt(task, store, files, months, workers, *aim):
                     break
                 counts.update(["kills", f"kills of {task}s"])
                 counts["kills of a backfill with workers"] += task == BACKFILL and workers > 1
