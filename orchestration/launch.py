@@ -13,7 +13,9 @@ from rumacro.errors import RumacroError
 from rumacro.orchestration.definitions import defs
 from rumacro.orchestration.instance import WATCHED, open_instance, watched
 from rumacro.periods import DEFAULT_HORIZON
+from rumacro.pipeline.bulletin import folder_of
 from rumacro.store import Store
+from rumacro.store.files import remove_old_drafts
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Options:
 def launch(job: str, store: Store, options: Options, months: Sequence[pd.Period] = ()) -> None:
     """Run a job for consecutive months. A failure is raised as the error that caused it."""
     run_id = str(uuid.uuid4())
+    remove_old_drafts(folder_of(store))
     # Our matrices are small: more BLAS threads only slow them, and change the rounding.
     with open_instance(store) as instance, watched(store, run_id), threadpool_limits(1):
         try:

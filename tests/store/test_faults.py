@@ -1,4 +1,5 @@
 import errno
+import os
 import random
 import shutil
 import signal
@@ -11,6 +12,7 @@ import pytest
 
 from rumacro.errors import InputError, StoreError
 from rumacro.store import Store, embedded
+from rumacro.store.files import remove_old_drafts
 from tests.store.support import contents, differences, files_of, rumacro, start_python
 from tests.store.writers import check_writers_and_readers
 
@@ -119,6 +121,24 @@ def test_drafts_of_a_killed_process_are_cleared(tmp_path):
     store.create()
     store.keep_raw("0" * 64, b"whole")
     assert set(files_of(tmp_path)) == {"rumacro.duckdb", f"raw/{'0' * 64}"}
+
+
+def test_only_old_drafts_of_bulletins_are_removed(tmp_path):
+    old, new, users = (tmp_path / f"draft-{end}" for end in ("a" * 32, "b" * 32, "notes"))
+    new.touch()
+    for file in (old, users):
+        file.touch()
+        os.utime(file, (0, 0))
+    remove_old_drafts(tmp_path)
+    assert set(tmp_path.iterdir()) == {new, users}
+
+
+def test_a_read_only_home_can_be_backed_up(store, tmp_path, monkeypatch):
+    # Root may write anywhere, so a file in the locks' place stands for the missing right.
+    shutil.rmtree(store.home / "locks", ignore_errors=True)
+    (store.home / "locks").touch()
+    monkeypatch.setattr(os, "access", lambda path, mode: mode != os.W_OK)
+    assert store.back_up(tmp_path / "copy").tables["forecasts"] > 0
 
 
 @contextmanager

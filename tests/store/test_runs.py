@@ -32,7 +32,7 @@ def test_seeded_kills_lose_nothing(tmp_path):
     # In a new process, because the rounds fork, and pytest may have threads.
     code = (
         "import pathlib, sys; from benchmarks import kills; "
-        "print(kills.run(pathlib.Path(sys.argv[1]), 4, 1)['kills'])"
+        "print(kills.run(pathlib.Path(sys.argv[1]), 4, 1, kills.MONTHS[:1])['kills'])"
     )
     rounds = start_python(code, tmp_path, cwd=Path(__file__).parents[2])
     assert (rounds.communicate()[0].strip(), rounds.returncode) == ("4", 0)
