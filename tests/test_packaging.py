@@ -16,8 +16,8 @@ ROOT = Path(__file__).resolve().parents[1]
 DAGSTER_FOLDERS = ("assets", "orchestration", "resources")
 PINS = (ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines()
 REGENERATE = (
-    "uv export --all-extras --no-emit-project --no-hashes --no-header --no-annotate "
-    "-o constraints.txt"
+    "uv pip compile pyproject.toml --universal --python-version 3.11 --extra test --extra lint "
+    "--no-header --no-annotate -o constraints.txt"
 )
 
 # A build backend that needs no download, counts its builds, and fails on request.

@@ -103,7 +103,7 @@ def _identify(view: View, target: Target) -> Form:
     verdict = identify(adjusted)
     breaks = tuple(periods[at] for at in verdict.breaks)
     if verdict.kind != UNIT_ROOT:
-        kinds = ("shift", "slope") if verdict.slope_breaks else ("shift",)
+        kinds = ["shift"] * verdict.level_breaks + ["slope"] * verdict.slope_breaks
         trend = tuple(map(Term, ("mean", "trend") if verdict.has_trend else ("mean",)))
         trend += tuple(Term(kind, last + 1) for last in breaks for kind in kinds)
         matching = Specification(reference._replace(d=0), days + trend + outliers)

@@ -10,6 +10,7 @@ import pytest
 from rumacro.demo import demo_editions
 from rumacro.errors import NotDataError
 from rumacro.pipeline import examining
+from rumacro.pipeline.ingest import ingest_files
 from rumacro.readers import limits, read_document
 from rumacro.store import Store
 from tests.ingest.support import latest, load, monthly, printed, rumacro, tidy
@@ -183,3 +184,13 @@ def test_a_lost_copy_costs_no_data(store):
     store.raw_path(load(store, CPI).document).unlink()
     assert reparse(store) == (2, ["set aside"])
     assert latest(store, "cpi_mom") == [100.1, 100.2, 100.3]
+
+
+def test_the_given_date_overrides_the_rows_own_unless_they_tell_editions_apart(tmp_path):
+    head = "series,period,value,published\n"
+    (tmp_path / "one.csv").write_text(head + "a,2020-01,1,2020-02-10\n")
+    (tmp_path / "two.csv").write_text(head + "b,2020-01,1,2020-02-10\nb,2020-01,2,2020-03-10\n")
+    store = Store(tmp_path / "home")
+    ingest_files(store, [tmp_path / "one.csv", tmp_path / "two.csv"], date(2021, 1, 5))
+    dates = store.frame("SELECT published::VARCHAR AS day FROM observations ORDER BY series, 1")
+    assert dates["day"].tolist() == ["2021-01-05", "2020-02-10", "2020-03-10"]

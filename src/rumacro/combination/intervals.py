@@ -7,10 +7,9 @@ from rumacro.combination.weights import discounts, weighted
 
 LEVELS = np.array([0.8, 0.95])
 # With no record: multiples of the members' mean standard error. Economic errors have fat tails,
-# so these are the quantiles of Student's t with 4 degrees of freedom and unit variance.
-FALLBACK = np.array([1.084, 1.963])
-# That distribution's mean size.
-_USUAL_SIZE = 0.707
+# so these are the quantiles of a Laplace distribution whose mean size is the one below.
+_USUAL_SIZE = 0.72
+FALLBACK = -_USUAL_SIZE * np.log(1 - LEVELS)
 SCALE_HALF_LIFE = 9
 SCALE_PRIOR_MONTHS = 4.0
 QUANTILE_HALF_LIFE = 36

@@ -8,9 +8,10 @@ from rumacro.combination.record import MEMBERS, Record
 HALF_LIFE_MONTHS = 24
 # Weights go as a power of the mean error: a member that is 10% worse gets half the weight.
 SHARPNESS = 7.0
-# A series' own record counts as much as its section's, and a section's as much as the belief that
-# all members are equal, when it is this many months long.
-PRIOR_MONTHS = 12.0
+# A section's record counts as much as the belief that all members are equal after a year, and a
+# series' own record as much as its section's after two.
+SECTION_PRIOR_MONTHS = 12.0
+OWN_PRIOR_MONTHS = 24.0
 RANDOM_WALK_SHARE = 0.7
 _NAIVE = MEMBERS.index("naive")
 
@@ -56,8 +57,8 @@ def learned_weights(
     )
     longest = months.max(axis=0)
     shared = (ratios * months).sum(axis=0) / np.maximum(months.sum(axis=0), 1e-12)
-    shared *= longest / (longest + PRIOR_MONTHS)
-    own_share = months / (months + PRIOR_MONTHS * OWN)
+    shared *= longest / (longest + SECTION_PRIOR_MONTHS)
+    own_share = months / (months + OWN_PRIOR_MONTHS)
     weights = np.array(list(priors.values())) * np.exp(
         -SHARPNESS * (own_share * ratios + (1 - own_share) * shared)
     )
@@ -69,6 +70,3 @@ def weighted(members: np.ndarray, weights: np.ndarray) -> np.ndarray:
     present = np.isfinite(members)
     with np.errstate(invalid="ignore"):
         return np.asarray(np.where(present, members, 0.0) @ weights / (present @ weights))
-
-
-OWN = 2.0

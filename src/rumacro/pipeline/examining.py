@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
 import pandas as pd
@@ -51,7 +51,10 @@ def examine(store: Store, catalog: Catalog, document: Document) -> Verdict:
         else:
             verdict.published = document.published or reading.published
         if document.published and reading.table["published"].notna().any():
-            verdict.notes.append("Rows with a published date of their own keep it.")
+            if reading.table.duplicated(["series", "period"]).any():
+                verdict.notes.append("It holds several editions, so its rows keep their dates.")
+            else:
+                reading = replace(reading, table=reading.table.assign(published=pd.NaT))
         verdict.rows = rows = arrange(reading, document.digest, verdict.published)
         # A long file's table is as large again as its arranged rows.
         del reading

@@ -1,0 +1,194 @@
+"""`rumacro run` and `rumacro backfill`, from files to the store, through Dagster."""
+
+import io
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+from rumacro.cli import cli
+from rumacro.demo import demo_editions
+from rumacro.families import all_families
+from rumacro.families.base import Family
+from rumacro.periods import current_month
+from rumacro.pipeline import fitting
+from rumacro.pipeline.ingest import ingest_files
+from rumacro.pipeline.months import open_batch
+from rumacro.store import Store
+from rumacro.store.schema import TABLES
+
+MONTHLY_TABLES = [
+    name for name, columns in TABLES.items() if columns.startswith("month") and name != "stages"
+]
+FEW = ["cpi_mom", "ipi_total_yoy", "ipi_total_mom", "ipi_mining_yoy", "brent_usd", "usd_rub_eop"]
+
+
+def rumacro(home, *arguments):
+    result = CliRunner().invoke(
+        cli, [*map(str, arguments), "--home", str(home)], catch_exceptions=False
+    )
+    assert result.exit_code == 0, result.stderr
+    return result
+
+
+def contents(store, names=MONTHLY_TABLES):
+    return {name: store.frame(f"FROM {name} ORDER BY ALL") for name in names}
+
+
+def assert_same(actual, expected):
+    for name, table in expected.items():
+        pd.testing.assert_frame_equal(actual[name], table, check_exact=True, obj=name)
+
+
+def demo_store(home, rows):
+    """A demo store that holds just these editions, and a marker that keeps the others out."""
+    store = Store(home / "demo", demo=True)
+    marker = pd.DataFrame(
+        {"series": ["marker"], "period": "2020-01", "value": 1.0, "published": date.today()}
+    )
+    add_editions(store, pd.concat([rows, marker.astype({"published": "datetime64[s]"})]))
+    return store
+
+
+def add_editions(store, rows):
+    path = store.home.parent.with_suffix(".csv")
+    rows.to_csv(path, index=False)
+    assert ingest_files(store, [path])[0].status == "loaded"
+
+
+@pytest.fixture(scope="module")
+def real_month(shared, tmp_path_factory):
+    home = tmp_path_factory.mktemp("Мой прогноз")
+    arguments = ["run", "--month", "2017-02", "--from", shared / "data" / "history"]
+    return Store(home), arguments, rumacro(home, *arguments)
+
+
+def test_a_real_month_forecasts_45_indicators_and_names_the_other_ten(real_month):
+    store, _, result = real_month
+    lines = result.stdout.splitlines()
+    assert lines[0].split()[:7] == ["series", *(f"2017-0{month}" for month in range(3, 9))]
+    assert len(lines) == 1 + 45
+    assert "45 indicators forecast for 2017-02, 10 not." in result.stderr
+    assert result.stderr.count("no data published by the end of 2017-02") == 10
+    ahead = store.frame(
+        "SELECT model, count(*) FROM forecasts WHERE horizon BETWEEN 1 AND 6 AND series <> 'gdp_yoy' "
+        "AND lo95 < lo80 AND lo80 < value AND value < hi80 AND hi80 < hi95 GROUP BY ALL"
+    )
+    series = {model: count / 6 for model, count in ahead.to_numpy()}
+    for model in ("arima", "average", "combined", "naive", "seasonal_naive", "moving_average"):
+        assert series[model] == 45
+    assert (series["structural"], series["survey"], series["factor"]) == (7, 3, 2)
+    assert store.frame("FROM models WHERE status <> 'ok'").empty
+
+
+def test_running_it_again_changes_nothing(real_month):
+    store, arguments, first = real_month
+    names = [*MONTHLY_TABLES, "editions", "outcomes"]
+    before = contents(store, names)
+    assert rumacro(store.home, *arguments).stdout == first.stdout
+    assert_same(contents(store, names), before)
+
+
+def test_sql_reads_the_store(real_month):
+    query = "SELECT DISTINCT last_observed, real_time FROM forecasts WHERE series = 'retail_yoy'"
+    printed = rumacro(real_month[0].home, "sql", query, "--format", "csv").stdout
+    assert printed == "last_observed,real_time\n2016-12-01,True\n"
+
+
+def test_later_data_and_revisions_leave_every_family_of_an_earlier_month_unchanged(tmp_path):
+    month_end = date(2015, 6, 30)
+    store = demo_store(tmp_path / "home", demo_editions(month_end))
+    run = ["run", "--demo", "--month", "2015-06", "--no-backfill"]
+    rumacro(tmp_path / "home", *run)
+    before = contents(store)
+    assert set(before["forecasts"]["model"]) >= {*all_families(), "combined", "nowcast"}
+    assert before["forecasts"]["real_time"].all()
+
+    later = demo_editions(date(2016, 6, 30))
+    rewritten = later.sort_values("published").groupby(["series", "period"], as_index=False).last()
+    rewritten["value"] *= np.random.default_rng(0).uniform(0.97, 1.03, len(rewritten))
+    add_editions(store, later[later["published"].dt.date > month_end])
+    add_editions(store, rewritten.assign(published="2016-07-01"))
+    rumacro(tmp_path / "home", *run)
+
+    assert_same(contents(store), before)
+    assert len(store.frame("FROM forecast_errors WHERE first_release <> latest_release"))
+
+
+@pytest.fixture(scope="module")
+def few_series():
+    rows = demo_editions(date.today())
+    return rows[rows["series"].isin(FEW)]
+
+
+def test_months_in_any_order_give_the_same_tables_and_a_backfill_resumes(tmp_path, few_series):
+    in_order, reversed_ = (demo_store(tmp_path / name, few_series) for name in ("a", "b"))
+    rumacro(tmp_path / "a", "backfill", "2015-01", "2015-06", "--demo", "--workers", "2")
+    rumacro(tmp_path / "b", "backfill", "2015-05", "2015-06", "--demo", "--workers", "1")
+    alone = contents(reversed_)["forecasts"]
+    rumacro(tmp_path / "b", "backfill", "2015-01", "2015-04", "--demo", "--workers", "1")
+
+    tables = contents(reversed_)
+    assert_same(tables, contents(in_order))
+    later = tables["forecasts"].query("month >= '2015-05-01'").reset_index(drop=True)
+    assert set(later.loc[later["hi80"] != alone["hi80"], "model"]) == {"combined"}
+    again = rumacro(tmp_path / "b", "backfill", "2015-01", "2015-07", "--demo", "--workers", "1")
+    assert "1 months fitted, and 6 already up to date" in again.stderr
+
+
+def test_a_new_store_is_backfilled_first_and_each_live_run_is_kept(
+    tmp_path, few_series, monkeypatch
+):
+    monkeypatch.setattr("rumacro.cli.commands.run.FIRST_BACKFILL_MONTHS", 1)
+    store = demo_store(tmp_path / "home", few_series)
+    first = rumacro(tmp_path / "home", "run", "--demo")
+    issued = store.frame("FROM issued_forecasts ORDER BY ALL")
+    second = rumacro(tmp_path / "home", "run", "--demo", "--horizon", "18", "--format", "csv")
+
+    assert first.stdout.startswith("SIMULATED")
+    assert "no track record yet" in first.stderr
+    assert "no track record yet" not in second.stderr
+    assert store.frame("FROM forecasts")["month"].nunique() == 2
+    printed = pd.read_csv(io.StringIO(second.stdout))
+    assert printed["simulated"].all()
+    assert printed["period"].max() == str(current_month() + 18)
+    both = store.frame("FROM issued_forecasts ORDER BY ALL")
+    assert both["issued_at"].nunique() == 2
+    assert set(both["month"]) == {current_month().start_time}
+    kept = both[both["issued_at"] == both["issued_at"].min()].reset_index(drop=True)
+    pd.testing.assert_frame_equal(kept, issued)
+
+
+def test_a_failed_fit_is_a_row_and_stops_no_other_series(tmp_path, few_series, monkeypatch):
+    def fit(task):
+        if task.target.id == "cpi_mom":
+            raise ZeroDivisionError("a fault")
+        return all_families()["naive"].fit(task)
+
+    monkeypatch.setattr(fitting, "all_families", lambda: {"fragile": Family("fragile", "", fit)})
+    batch = open_batch(demo_store(tmp_path / "home", few_series), [pd.Period("2015-06")])
+    tables = fitting.fit_families(batch, "fragile")
+
+    failed = tables["models"].query("status == 'failed'")
+    assert failed[["series", "reason"]].to_numpy().tolist() == [
+        ["cpi_mom", "ZeroDivisionError('a fault')"]
+    ]
+    assert tables["family_forecasts"]["series"].nunique() == 4
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        (["run", "--month", "2017-13"], 2, "Write it as YYYY-MM"),
+        (["run", "--month", "2004-12"], 2, "run from 2005-01"),
+        (["run", "--offline"], 1, "--demo"),
+        (["run", "--demo", "--from", "."], 2, "never share a store"),
+        (["backfill", "2017-02", "2016-01", "--offline"], 2, "later than"),
+    ],
+)
+def test_a_users_mistake_gets_a_message(arguments, status, message):
+    result = CliRunner().invoke(cli, arguments, catch_exceptions=False)
+    assert result.exit_code == status
+    assert message in result.stderr
