@@ -1,9 +1,12 @@
 """Where the economy is in its cycle."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import dagster as dg
 import pandas as pd
 
-from rumacro.assets.common import MONTHLY, batch_of, report
+from rumacro.assets.common import MONTHLY, batch_of, report, report_each_month
 from rumacro.pipeline.activity import ASSET, measure_months
 from rumacro.resources.store import RunOptions, StoreResource
 
@@ -16,13 +19,19 @@ def activity_indexes(
     batch = batch_of(context, store, options)
     tables, missing = measure_months(batch)
     batch.write(ASSET, tables)
-    forecasts = tables["family_forecasts"]
-    return report(
-        store,
-        indexes=tables["activity_indexes"]["name"].nunique(),
-        missing_indexes=pd.DataFrame(missing.items(), columns=["name", "reason"]),
-        turning_points=tables["turning_points"],
-        current_quarter=forecasts.loc[forecasts["horizon"] == 0, ["month", "model", "value"]],
-        models=tables["models"][["month", "model", "label", "status", "reason"]],
-        coefficients=tables["coefficients"].drop(columns="series"),
+
+    def describe(month: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
+        forecasts = month["family_forecasts"]
+        return {
+            "indexes": month["activity_indexes"]["name"].nunique(),
+            "turning_points": month["turning_points"],
+            "current_quarter": forecasts.loc[forecasts["horizon"] == 0, ["model", "value"]],
+            "models": month["models"][["model", "label", "status", "reason"]],
+            "coefficients": month["coefficients"].drop(columns="series"),
+        }
+
+    reasons = report(
+        store, missing_indexes=pd.DataFrame(missing.items(), columns=["name", "reason"])
     )
+    context.add_asset_metadata(reasons.metadata or {}, partition_key=str(batch.months[-1]))
+    return report_each_month(context, store, tables, describe)

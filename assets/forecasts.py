@@ -18,10 +18,13 @@ def averaged_forecasts(
     """Every model's forecasts, the bulletin's average and our headline, with 80% and 95% bands."""
     months = months_of(context)
     publish(store.get(), months)
-    forecasts = headline(store.get(), months[-1])
-    return report(
-        store,
-        indicators=forecasts["series"].nunique(),
-        summary=summary_table(forecasts, months[-1]),
-        gaps=gaps(store.get(), months[-1]),
-    )
+    for month in months:
+        forecasts = headline(store.get(), month)
+        own = report(
+            store,
+            indicators=forecasts["series"].nunique(),
+            summary=summary_table(forecasts, month),
+            gaps=gaps(store.get(), month),
+        )
+        context.add_asset_metadata(own.metadata or {}, partition_key=str(month))
+    return report(store)

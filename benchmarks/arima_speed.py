@@ -59,19 +59,15 @@ def compare_fits(view: View, names: list[str], pairs: int) -> None:
     print(f"{len(table)} series-order pairs that statsmodels could fit, of {pairs}")
     print(f"  likelihood no more than 0.01 below statsmodels': {(table.gain > -0.01).mean():.1%}")
     print(f"  likelihood more than 0.01 above it: {(table.gain > 0.01).mean():.1%}")
-    print(
-        f"  median fit: {1e3 * ours:.2f} ms against {1e3 * theirs:.0f} ms, {theirs / ours:.0f} times"
-    )
+    print(f"  median: {1e3 * ours:.2f} ms against {1e3 * theirs:.0f} ms, {theirs / ours:.0f} times")
 
 
 def compare_searches(view: View, names: list[str]) -> None:
     """Ours includes the seasonal adjustment, the tests, the outliers and the forecast."""
     ours = np.mean([timed(arima_path, view.replacing({}), name, 8)[0] for name in names])
     theirs = np.mean([timed(auto_arima, view.series[name].to_numpy())[0] for name in names])
-    print(f"Automatic search on {len(names)} series, mean of each")
-    print(
-        f"  {1e3 * ours:.0f} ms against AutoARIMA's {1e3 * theirs:.0f} ms, {theirs / ours:.0f} times"
-    )
+    print(f"Automatic search on {len(names)} series against AutoARIMA, mean of each")
+    print(f"  {1e3 * ours:.0f} ms against {1e3 * theirs:.0f} ms, {theirs / ours:.0f} times")
 
 
 def main() -> None:

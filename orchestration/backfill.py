@@ -13,6 +13,8 @@ from rumacro.orchestration.cluster import fit_on_cluster
 from rumacro.orchestration.definitions import defs
 from rumacro.orchestration.launch import Options, launch
 from rumacro.orchestration.processes import worker_pool
+from rumacro.periods import current_month
+from rumacro.pipeline.bulletin import forecast_months, gather, keep_if_issued
 from rumacro.pipeline.months import unfinished_months
 from rumacro.store import Store
 from rumacro.store.lake import cluster_settings
@@ -46,6 +48,9 @@ def backfill(
                 progress.update(len(chunk))
     print("Combining the families, month by month...", file=sys.stderr)
     launch("combine_and_score", store, options, months)
+    if current_month() in set(months) & set(forecast_months(store)):
+        # That was a live run, and what it issued must be printable again.
+        keep_if_issued(store, gather(store, current_month()))
     return len(pending)
 
 

@@ -21,6 +21,8 @@ WATCHED = {"rumacro/watched": "true"}
 _NO_TELEMETRY = "telemetry:\n  enabled: false\n"
 # The time limit frees the queue of runs that the UI started, and that died with the machine.
 _DEFAULTS = """\
+nux:
+  enabled: false
 concurrency:
   runs:
     max_concurrent_runs: 2

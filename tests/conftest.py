@@ -11,6 +11,7 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 # No test may reach a real provider: nothing listens on this port.
 os.environ["RUMACRO_BASE_URL"] = "http://127.0.0.1:9"
+os.environ.pop("RUMACRO_WEBHOOK", None)
 
 
 @pytest.fixture(scope="session")

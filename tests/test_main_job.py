@@ -73,7 +73,7 @@ def test_a_real_month_forecasts_45_indicators_and_names_the_other_ten(real_month
     assert "45 indicators forecast for 2017-02, 10 not." in result.stderr
     assert result.stderr.count("no data published by the end of 2017-02") == 10
     ahead = store.frame(
-        "SELECT model, count(*) FROM forecasts WHERE horizon BETWEEN 1 AND 6 AND series <> 'gdp_yoy' "
+        "SELECT model, count(*) FROM forecasts WHERE horizon > 0 AND series <> 'gdp_yoy' "
         "AND lo95 < lo80 AND lo80 < value AND value < hi80 AND hi80 < hi95 GROUP BY ALL"
     )
     series = {model: count / 6 for model, count in ahead.to_numpy()}

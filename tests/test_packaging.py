@@ -85,7 +85,11 @@ def test_constraints_are_plain_pins_with_no_address():
 
 def test_constraints_pin_every_dependency_within_its_range():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    groups = [project["dependencies"], *project["optional-dependencies"].values()]
+    # The cluster's extensions pin another DuckDB, so it is installed without the constraints.
+    extras = [
+        group for name, group in project["optional-dependencies"].items() if name != "cluster"
+    ]
+    groups = [project["dependencies"], *extras]
     pins = [line.split()[0].split("==") for line in PINS]
     for wanted in (Requirement(text) for group in groups for text in group):
         versions = [version for name, version in pins if name == canonicalize_name(wanted.name)]

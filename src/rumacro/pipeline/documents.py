@@ -20,7 +20,15 @@ LOADED, UNCHANGED, SKIPPED, SET_ASIDE, WAITING = (
     "set aside",
     "waiting",
 )
-_STORE_PARTS = (DATABASE_FILE, RAW_FOLDER, DEMO_FOLDER, "dagster", "certificates")
+_STORE_PARTS = (
+    DATABASE_FILE,
+    RAW_FOLDER,
+    DEMO_FOLDER,
+    "dagster",
+    "certificates",
+    "backups",
+    "lake",
+)
 
 
 @dataclass(frozen=True)
@@ -71,7 +79,7 @@ def files_in(paths: Sequence[Path]) -> Iterator[Path]:
         if not path.is_dir():
             yield path
         for folder, folders, names in os.walk(path):
-            own = _STORE_PARTS if DATABASE_FILE in names else ()
+            own = _STORE_PARTS if {DATABASE_FILE, "cluster.toml"} & set(names) else ()
             folders[:] = _visible(folders, own)
             files = (Path(folder, name) for name in _visible(names, own))
             yield from (file for file in files if file.is_file() and file.suffix != ".lock")

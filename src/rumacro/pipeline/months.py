@@ -62,7 +62,9 @@ def inputs_key(store: Store, session: Session, horizon: int) -> str:
 def _data_key(store: Store, session: Session, adjustments: Sequence[Adjustment]) -> str:
     """Of the adjustments, only one-offs change what the models see."""
     marked = sorted((row.subject, row.known_from) for row in adjustments if row.action == ONE_OFF)
-    return repr((observations_key(session), read_settings(store.home), marked))
+    settings = read_settings(store.home)
+    modelling = [settings.get(key) for key in ("indicators", "seasonal_adjustment")]
+    return repr((observations_key(session), modelling, marked))
 
 
 def _snapshots(

@@ -63,6 +63,8 @@ def gaps(store: Store, month: pd.Period) -> pd.DataFrame:
 
 def _rounded(value: float) -> float:
     size = abs(value)
+    if size < 1:
+        return float(f"{value:.3g}")
     return round(value, 0 if size >= 1000 else 2 if size >= 10 else 3)
 
 
