@@ -61,8 +61,8 @@ def _months(context: dg.AssetCheckExecutionContext, session: Session, table: str
     if context.has_partition_key or context.has_partition_key_range:
         keys = context.partition_key_range
         return pd.Period(keys.start, "M"), pd.Period(keys.end, "M")
-    latest = session.frame(f"SELECT max(month) FROM {table}").iloc[0, 0]
-    return None if pd.isna(latest) else (pd.Period(latest, "M"), pd.Period(latest, "M"))
+    latest = session.latest_month(table)
+    return None if latest is None else (latest, latest)
 
 
 series_checks = _checks(

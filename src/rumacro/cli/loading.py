@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import click
 
-from rumacro.cli.options import demo_option, home_option
+from rumacro.cli.options import demo_option, home_option, horizon_option
 from rumacro.errors import InputError, RumacroError
 
 if TYPE_CHECKING:
@@ -26,13 +26,7 @@ def data_options(command: F) -> F:
         ),
         click.option("--offline", is_flag=True, help="Use only what is already stored."),
         demo_option,
-        click.option(
-            "--horizon",
-            type=click.IntRange(1, 18),
-            default=6,
-            show_default=True,
-            help="Months ahead.",
-        ),
+        horizon_option,
         home_option,
     ]
     for option in reversed(options):

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from rumacro.store import Store
+    from rumacro.timing.view import Snapshot
 
 
 def _remember(ctx: click.Context, option: click.Parameter, value: object) -> None:
@@ -35,6 +36,9 @@ demo_option = click.option(
     callback=_remember,
     help="Use the simulated economy, which has a store of its own.",
 )
+horizon_option = click.option(
+    "--horizon", type=click.IntRange(1, 18), default=6, show_default=True, help="Months ahead."
+)
 format_option = click.option(
     "--format",
     "output_format",
@@ -52,6 +56,16 @@ def chosen_store() -> "Store":
     meta = click.get_current_context().meta
     demo = bool(meta.get("rumacro.demo"))
     return Store(resolve_home(meta.get("rumacro.home"), demo), demo=demo)
+
+
+def chosen_snapshot(store: "Store", month: "pd.Period | None") -> "Snapshot":
+    """`--month` as its models see it. By default the latest that was run, or else this one."""
+    from rumacro.periods import current_month
+    from rumacro.pipeline.months import snapshots_of
+
+    with store.reading() as session:
+        month = month or session.latest_month("forecasts") or current_month()
+    return snapshots_of(store, [month])[0]
 
 
 class Month(click.ParamType):

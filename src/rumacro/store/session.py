@@ -42,6 +42,10 @@ class Session:
         )
         self.append(table, rows.assign(asset=asset) if shared else rows)
 
+    def latest_month(self, table: str) -> pd.Period | None:
+        latest = self.frame(f"SELECT max(month) FROM {table}").iloc[0, 0]
+        return None if pd.isna(latest) else pd.Period(latest, "M")
+
     def tables(self) -> list[str]:
         """The tables that are really there, which differ from ours in an older format."""
         return self.frame(

@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING
 
 import click
 
-from rumacro.cli.options import Month, chosen_store, demo_option, format_option, home_option
+from rumacro.cli.options import (
+    Month,
+    chosen_snapshot,
+    chosen_store,
+    demo_option,
+    format_option,
+    home_option,
+)
 from rumacro.errors import InputError
 
 if TYPE_CHECKING:
@@ -126,23 +133,16 @@ def _read_file(source: str) -> "dict[str, pd.Series] | None":
 def _diagnose_stored(
     store: "Store", name: str, month: "pd.Period | None", bound: float
 ) -> "Diagnosis":
-    import pandas as pd
-
-    from rumacro.catalog import load_catalog
     from rumacro.cli.output import note
     from rumacro.diagnosis import diagnose_stored
-    from rumacro.periods import current_month
-    from rumacro.store.observations import read_snapshots
 
     if not store.exists():
         raise InputError(
             f"{name} is not a file, and there is no store in {store.home} to look for such a "
             f"series. Use `rumacro run{' --demo' * store.demo}` first."
         )
-    with store.reading() as session:
-        latest = session.frame("SELECT max(month) FROM forecasts").iloc[0, 0]
-        month = month or (current_month() if pd.isna(latest) else pd.Period(latest, "M"))
-        (snapshot,) = read_snapshots(session, load_catalog(store.home), [month])
+    snapshot = chosen_snapshot(store, month)
+    month = snapshot.month
     if name not in snapshot.full.series:
         close = difflib.get_close_matches(name, snapshot.full.series)
         hint = f"Did you mean {' or '.join(close)}?" if close else "See `rumacro sources`."

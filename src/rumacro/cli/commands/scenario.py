@@ -5,7 +5,15 @@ from typing import TYPE_CHECKING
 
 import click
 
-from rumacro.cli.options import Month, chosen_store, demo_option, format_option, home_option
+from rumacro.cli.options import (
+    Month,
+    chosen_snapshot,
+    chosen_store,
+    demo_option,
+    format_option,
+    home_option,
+    horizon_option,
+)
 from rumacro.errors import InputError
 
 if TYPE_CHECKING:
@@ -24,9 +32,7 @@ if TYPE_CHECKING:
     help="A level for the months ahead, such as brent_usd=40, or a file with a path. Repeatable.",
 )
 @click.option("--month", type=Month(), help="Forecast month. Default: the latest that was run.")
-@click.option(
-    "--horizon", type=click.IntRange(1, 18), default=6, show_default=True, help="Months ahead."
-)
+@horizon_option
 @format_option
 @demo_option
 @home_option
@@ -34,29 +40,17 @@ def command(
     assignments: tuple[str, ...], month: "pd.Period | None", horizon: int, output_format: str
 ) -> None:
     """Forecast given a path for oil, the rouble or money, beside the baseline."""
-    from rumacro.catalog import load_catalog
     from rumacro.cli.output import note, print_table
-    from rumacro.store.observations import read_snapshots
     from rumacro.structural.scenario import run_scenario
 
     settings = _settings(assignments)
     store = chosen_store()
-    with store.reading() as session:
-        month = month or _latest_month(session.frame("SELECT max(month) FROM forecasts").iloc[0, 0])
-        (snapshot,) = read_snapshots(session, load_catalog(store.home), [month])
+    snapshot = chosen_snapshot(store, month)
     scenario = run_scenario(snapshot, settings, horizon)
-    note(f"Scenario for {month}. The baseline is the structural model's forecast.")
+    note(f"Scenario for {snapshot.month}. The baseline is the structural model's forecast.")
     print_table(scenario.table, output_format, store.simulated)
     for warning in scenario.warnings:
         note(f"Warning: {warning}")
-
-
-def _latest_month(stored: object) -> "pd.Period":
-    import pandas as pd
-
-    from rumacro.periods import current_month
-
-    return current_month() if pd.isna(stored) else pd.Period(stored, "M")
 
 
 def _settings(assignments: tuple[str, ...]) -> "dict[str, Setting]":
