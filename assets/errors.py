@@ -9,8 +9,9 @@ import pandas as pd
 from rumacro.assets.common import MONTHLY, months_of, report
 from rumacro.catalog import load_catalog
 from rumacro.evaluation.accuracy import accuracy
-from rumacro.evaluation.cases import HEADLINE, NAIVE, common_cases
-from rumacro.pipeline.outcomes import GDP, read_errors, scored
+from rumacro.evaluation.cases import NAIVE, common_cases
+from rumacro.names import COMBINED, GDP
+from rumacro.pipeline.outcomes import read_errors, scored
 from rumacro.resources.store import StoreResource
 from rumacro.store import Store
 
@@ -41,14 +42,14 @@ def forecast_errors(
 
 def _headline_scores(store: Store, first: pd.Period, last: pd.Period) -> dict[str, dict[str, Any]]:
     """For each month with outcomes, the figures to plot and a table by indicator."""
-    errors = read_errors(store, models=[HEADLINE, NAIVE])
+    errors = read_errors(store, models=[COMBINED, NAIVE])
     chosen = errors["month"].between(first.start_time, last.start_time)
     errors = errors[chosen & (errors["horizon"] > 0) & (errors["series"] != GDP)]
-    rows = common_cases(scored(errors, load_catalog(store.home)), models=[HEADLINE])
+    rows = common_cases(scored(errors, load_catalog(store.home)), models=[COMBINED])
     scores: dict[str, dict[str, Any]] = defaultdict(dict)
     if rows.empty:
         return scores
-    is_headline = f"model == '{HEADLINE}'"
+    is_headline = f"model == '{COMBINED}'"
     for total in accuracy(rows, ["month"]).query(is_headline).to_dict("records"):
         scores[f"{total['month']:%Y-%m}"] |= {
             f"{total['basis']}_{name}": total[name] for name in _PLOTTED if pd.notna(total[name])

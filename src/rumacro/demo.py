@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rumacro.catalog import load_catalog
+from rumacro.names import GDP
 from rumacro.periods import FIRST_MONTH, period_label
 from rumacro.workdays import calendar_regressors
 
@@ -92,7 +93,7 @@ def demo_editions(today: date, after: date | None = None) -> pd.DataFrame:
 def simulated_economy() -> dict[str, pd.Series]:
     """The final values of every series, from 1999."""
     catalog = load_catalog()
-    leads = dict.fromkeys([*catalog.indicators, "gdp_yoy", "usd_rub_avg"], 0)
+    leads = dict.fromkeys([*catalog.indicators, GDP, "usd_rub_avg"], 0)
     leads |= {f"{name}_yoy": lead for name, lead in _PANEL.items()}
     result = {}
     for series, lead in leads.items():

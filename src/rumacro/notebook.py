@@ -11,9 +11,9 @@ import pandas as pd
 from rumacro.catalog import load_catalog
 from rumacro.errors import InputError
 from rumacro.home import resolve_home
+from rumacro.names import COMBINED
 from rumacro.periods import current_month, parse_month
 from rumacro.pipeline.bulletin import finished_month, forecast_months
-from rumacro.pipeline.summary import HEADLINE
 from rumacro.store import Store
 from rumacro.store.observations import read_snapshots
 from rumacro.target import BANDS
@@ -47,12 +47,12 @@ class Archive:
         return pd.PeriodIndex(forecast_months(self._store), freq="M", name="month")
 
     def forecasts(
-        self, series: Names = None, month: Month = None, model: Names = HEADLINE
+        self, series: Names = None, month: Month = None, model: Names = COMBINED
     ) -> pd.DataFrame:
         """One month's rows of `forecasts`, by default the latest. None means all of them."""
         return self._rows("forecasts", series, model, finished_month(self._store, _parsed(month)))
 
-    def errors(self, series: Names = None, model: Names = HEADLINE) -> pd.DataFrame:
+    def errors(self, series: Names = None, model: Names = COMBINED) -> pd.DataFrame:
         """Rows of `forecast_errors`, with `error`: the latest release less the forecast."""
         rows = self._rows("forecast_errors", series, model)
         rows.insert(
@@ -71,7 +71,7 @@ class Archive:
         return values.rename(f"{series} (SIMULATED)") if self._store.simulated else values
 
     def plot(
-        self, series: str, month: Month = None, model: str = HEADLINE, ax: "Axes | None" = None
+        self, series: str, month: Month = None, model: str = COMBINED, ax: "Axes | None" = None
     ) -> "Axes":
         """A fan chart: five years of history as the month knew it, and the forecast."""
         from matplotlib import pyplot

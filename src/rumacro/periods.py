@@ -4,6 +4,7 @@ import re
 from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
+import numpy as np
 import pandas as pd
 
 from rumacro.errors import InputError
@@ -46,6 +47,11 @@ def periods_per_year(periods: pd.Period | pd.PeriodIndex) -> int:
 def period_label(period: pd.Period) -> str:
     """`YYYY-MM` or `YYYY-Qn`."""
     return f"{period.year}-Q{period.quarter}" if is_quarterly(period) else str(period)
+
+
+def month_ordinals(dates: pd.Series | pd.Index) -> np.ndarray:
+    """Each date's month, numbered as by `Period.ordinal`."""
+    return dates.to_numpy("datetime64[M]").astype(np.int64)
 
 
 def first_day(period: pd.Period) -> date:

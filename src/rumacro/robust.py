@@ -14,6 +14,11 @@ def robust_scale(values: np.ndarray) -> float:
     return float(1.4826 * sizes[sizes.size // 2] or 1.2533 * sizes.mean())
 
 
+def discounts(size: int, half_life: float) -> np.ndarray:
+    """Weights that halve with age, from 1 for the last observation."""
+    return np.asarray(0.5 ** (np.arange(size)[::-1] / half_life))
+
+
 def huber_fit(
     design: np.ndarray,
     values: np.ndarray,

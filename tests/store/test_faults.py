@@ -10,9 +10,9 @@ from contextlib import contextmanager
 import duckdb
 import pytest
 
+from rumacro.drafts import remove_old_drafts
 from rumacro.errors import InputError, StoreError
 from rumacro.store import Store, embedded
-from rumacro.store.files import remove_old_drafts
 from tests.store.support import contents, differences, files_of, rumacro, start_python
 from tests.store.writers import check_writers_and_readers
 

@@ -15,12 +15,13 @@ from rumacro.cycles.methods import Methods
 from rumacro.cycles.quarterly import GdpForecast, mean_forecast
 from rumacro.cycles.turning_points import Turn, date_turns, growth_cycle
 from rumacro.errors import ModelError
+from rumacro.names import COMBINED
 from rumacro.periods import DEFAULT_HORIZON
 from rumacro.timing.view import View
 
 # The headline is the mean of these, chosen on forecast months up to 2014. The fallback needs no
 # panel.
-COMBINED = ("nowcast", "gdfm_detrended", "diffusion_detrended")
+MEMBERS = ("nowcast", "gdfm_detrended", "diffusion_detrended")
 FALLBACK = "ar_detrended"
 # The least rise or fall, in logs, that makes a phase.
 MIN_SWING = 0.01
@@ -58,11 +59,11 @@ def measure_activity(view: View, horizon: int = DEFAULT_HORIZON) -> Activity:
             if not np.isfinite(forecast.log_yoy + forecast.spread).all():
                 raise ModelError("the forecast is not a finite number")
             activity.forecasts[name] = forecast
-    names = [name for name in COMBINED if name in activity.forecasts] or [FALLBACK]
+    names = [name for name in MEMBERS if name in activity.forecasts] or [FALLBACK]
     if names[0] in activity.forecasts:
-        activity.forecasts["combined"] = mean_forecast({n: activity.forecasts[n] for n in names})
+        activity.forecasts[COMBINED] = mean_forecast({n: activity.forecasts[n] for n in names})
     else:
-        activity.failures["combined"] = activity.failures[FALLBACK]
+        activity.failures[COMBINED] = activity.failures[FALLBACK]
 
     with _noting(activity.missing, "industry_cycle"):
         cycles, panel = methods.growth_cycles(), methods.model().panel

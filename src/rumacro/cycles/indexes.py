@@ -17,6 +17,7 @@ from rumacro.cycles.quarterly import (
 from rumacro.errors import MissingInputError
 from rumacro.factors.components import FactorModel
 from rumacro.factors.smoothing import local_mean
+from rumacro.names import GDP
 
 # What surely belongs in an index of activity: the paper's real-sector variables, as we have them.
 CORE = (
@@ -104,7 +105,7 @@ def cycle_panel(model: FactorModel, gdp_growth: np.ndarray, *, detrended: bool) 
     calm = np.column_stack([excess / panel.turmoil[:rows], panel.calm(others[:rows])])
     scale = np.maximum(calm.std(axis=0), 1e-12)
     spectrum = Spectrum((calm - calm.mean(axis=0)) / scale)
-    return CyclePanel(("gdp_yoy", *panel.names), data / scale, spectrum, drift, float(scale[0]))
+    return CyclePanel((GDP, *panel.names), data / scale, spectrum, drift, float(scale[0]))
 
 
 def core_columns(model: FactorModel) -> list[int]:

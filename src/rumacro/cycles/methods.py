@@ -26,10 +26,10 @@ from rumacro.cycles.quarterly import Gdp, GdpForecast, by_quarter, naive_forecas
 from rumacro.errors import MissingInputError
 from rumacro.factors.components import FactorModel
 from rumacro.factors.shared import factor_model
+from rumacro.names import GDP
 from rumacro.periods import SAMPLE_START
 from rumacro.timing.view import View
 
-GDP = "gdp_yoy"
 # The methods that read no series but GDP.
 BENCHMARKS = ("naive", "ar", "ar_detrended")
 _MIN_CLASS_SIZE = 3

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pandas as pd
 
-HEADLINE, NAIVE = "combined", "naive"
+NAIVE = "naive"
 BENCHMARKS = (NAIVE, "seasonal_naive", "moving_average")
 REAL_TIME, STAND_IN = "real_time", "stand_in"
 CASE = ["month", "series", "period"]

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from rumacro.evaluation.accuracy import accuracy
-from rumacro.evaluation.cases import BENCHMARKS, HEADLINE, common_cases
+from rumacro.evaluation.cases import BENCHMARKS, common_cases
 from rumacro.evaluation.significance import TIE, diebold_mariano, sign_test
+from rumacro.names import COMBINED, JUDGEMENTAL
+from rumacro.periods import month_ordinals
 
 SIGNIFICANCE_LEVEL = 0.05
 BETTER, NOT_PROVEN, NO_BETTER, WORSE = "better", "not proven", "no better", "worse"
@@ -17,7 +19,7 @@ _RESULTS = ["cases", "mae_ratio", "sign", "sign_p", "dm", "dm_p", "verdict"]
 
 def model_order(models: Iterable[str]) -> list[str]:
     """A user's adjustments and the headline first, and the simple benchmarks last."""
-    places = {"judgemental": -2, HEADLINE: -1} | {m: n for n, m in enumerate(BENCHMARKS, 1)}
+    places = {JUDGEMENTAL: -2, COMBINED: -1} | {m: n for n, m in enumerate(BENCHMARKS, 1)}
     return sorted(set(models), key=lambda model: (places.get(model, 0), model))
 
 
@@ -28,9 +30,9 @@ def compare(rows: pd.DataFrame, by_horizon: bool = False) -> pd.DataFrame:
     for key, group in rows.groupby(groups):
         losses = group.pivot(index=["month", "period"], columns="model", values="error").abs()
         last_observed = group.groupby(["month", "period"])["last_observed"].min()
-        months, periods = (_ordinals(losses.index.get_level_values(n)) for n in (0, 1))
+        months, periods = (month_ordinals(losses.index.get_level_values(n)) for n in (0, 1))
         # Errors overlap from the last observation on, which is earlier than the forecast month.
-        steps = periods - _ordinals(last_observed)
+        steps = periods - month_ordinals(last_observed)
         by_model = dict(zip(losses.columns, losses.to_numpy().T, strict=True))
         for model, rival in combinations(model_order(by_model), 2):
             own, other = by_model[model], by_model[rival]
@@ -43,7 +45,7 @@ def compare(rows: pd.DataFrame, by_horizon: bool = False) -> pd.DataFrame:
 
 def scorecard(rows: pd.DataFrame) -> pd.DataFrame:
     """The headline's statistics for each indicator, with its verdict against the naive forecast."""
-    rows = common_cases(rows, models=[HEADLINE])
+    rows = common_cases(rows, models=[COMBINED])
     keys = ["basis", "series", "model"]
     return accuracy(rows, ["series"]).merge(compare(rows)[[*keys, "verdict"]], on=keys)
 
@@ -61,7 +63,3 @@ def _test(own: np.ndarray, other: np.ndarray, months: np.ndarray, steps: int) ->
         verdict = WORSE if significant else NO_BETTER
     ratio = own.sum() / other.sum() if other.any() else np.nan
     return own.size, ratio, sign.statistic, sign.p_value, dm.statistic, dm.p_value, verdict
-
-
-def _ordinals(dates: pd.Index | pd.Series) -> np.ndarray:
-    return dates.to_numpy("datetime64[M]").astype(np.int64)

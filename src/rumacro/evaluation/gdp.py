@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+from rumacro.names import GDP
+
 COLUMNS = ["model", "horizon", "forecasts", "msfe", "vs_leading_index", "vs_ar", "vs_naive"]
 _CASE = ["month", "period"]
 
@@ -12,7 +14,7 @@ def gdp_comparison(errors: pd.DataFrame, outcome: str = "first_release") -> pd.D
     `msfe` is in squared points of y/y growth. A ratio covers the cases that both methods
     answered; `leading_index` is the Development Centre's. Only real-time forecasts count.
     """
-    rows = errors[(errors["series"] == "gdp_yoy") & errors["real_time"].astype(bool)]
+    rows = errors[(errors["series"] == GDP) & errors["real_time"].astype(bool)]
     rows = rows.assign(squared=(rows["forecast"] - rows[outcome]) ** 2).dropna(subset="squared")
     table = []
     for horizon, cases in rows.groupby("horizon"):

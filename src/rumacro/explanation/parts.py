@@ -5,9 +5,9 @@ import pandas as pd
 
 from rumacro.explanation.members import Forecast
 from rumacro.families.base import Task
-from rumacro.growth.seasons import CAP, discounts
+from rumacro.growth.seasons import CAP
 from rumacro.identification import adjustment_of
-from rumacro.robust import robust_scale
+from rumacro.robust import discounts, robust_scale
 from rumacro.seasonal import MINIMUM_YEARS
 
 FORECAST_PARTS = ("base", "base_effect", "seasonality", "calendar", "momentum", "drivers")

@@ -6,9 +6,9 @@ import numpy as np
 
 from rumacro.errors import MissingInputError
 from rumacro.factors.components import FactorModel, principal_components
-from rumacro.factors.regression import MAX_LAG, Equation, iterate, past, recency
+from rumacro.factors.regression import MAX_LAG, Equation, iterate, past
 from rumacro.factors.smoothing import local_mean, seasonal_part
-from rumacro.robust import robust_scale
+from rumacro.robust import discounts, robust_scale
 from rumacro.target import Path, Target
 
 _COMPONENTS = 4
@@ -127,9 +127,9 @@ def _covariance(errors: np.ndarray) -> np.ndarray:
     errors = errors[np.isfinite(errors).all(axis=1)]
     if len(errors) < _MIN_ERRORS:
         raise MissingInputError(f"too few months to judge a forecast {errors.shape[1]} steps ahead")
-    weights = recency(len(errors), _ERROR_HALF_LIFE_MONTHS)
+    weights = discounts(len(errors), _ERROR_HALF_LIFE_MONTHS)
     limit = _ERROR_LIMIT * robust_scale(errors.ravel()) + 1e-12
     errors = errors * limit / np.maximum(np.sqrt(np.mean(errors**2, axis=1, keepdims=True)), limit)
     usual = (errors.T * weights) @ errors / weights.sum()
-    lately = np.average(squares, weights=recency(len(squares), _RECENT_HALF_LIFE_MONTHS))
+    lately = np.average(squares, weights=discounts(len(squares), _RECENT_HALF_LIFE_MONTHS))
     return usual * (1 + lately / max(usual[0, 0], 1e-300)) / 2

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from rumacro.errors import MissingInputError
-from rumacro.robust import huber_fit
+from rumacro.robust import discounts, huber_fit
 
 MAX_LAG = 12
 _MAX_OWN_LAGS = 3
@@ -60,7 +60,7 @@ def fit_equation(
     """
     design, target = _complete(specification.columns(past(values), past(factors)), values)
     if robust:
-        coefficients, weights = huber_fit(design, target, recency(len(target)))
+        coefficients, weights = huber_fit(design, target, discounts(len(target), _HALF_LIFE_MONTHS))
     else:
         coefficients, weights = np.linalg.lstsq(design, target)[0], np.ones(len(target))
     residuals = target - design @ coefficients
@@ -83,7 +83,7 @@ def choose_specification(values: np.ndarray, factors: np.ndarray) -> Specificati
     widest = Specification(_MAX_OWN_LAGS, count, tuple(range(1, MAX_LAG + 1)))
     design, target = _complete(widest.columns(past(values), past(factors)), values)
     # Outliers are weighed down once for all, so that no candidate wins by fitting one crisis.
-    _, weights = huber_fit(design[:, :2], target, recency(len(target)))
+    _, weights = huber_fit(design[:, :2], target, discounts(len(target), _HALF_LIFE_MONTHS))
     table = np.column_stack([design, target])
     moments = (table.T * weights) @ table
     moments += np.diag(1e-10 * np.diagonal(moments) + 1e-300)
@@ -118,10 +118,6 @@ def iterate(equation: Equation, own: np.ndarray, factors: np.ndarray) -> np.ndar
         forecasts[:, step] = equation.specification.columns(own, window) @ equation.coefficients
         own = np.column_stack([forecasts[:, step], own[:, :-1]])
     return forecasts
-
-
-def recency(rows: int, half_life: float = _HALF_LIFE_MONTHS) -> np.ndarray:
-    return 0.5 ** (np.arange(rows)[::-1] / half_life)
 
 
 def _complete(design: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

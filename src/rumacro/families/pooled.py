@@ -14,13 +14,12 @@ from rumacro.growth.seasons import (
     CAP,
     Growth,
     Seasons,
-    discounts,
     fit_seasons,
     level_covariance,
     trust,
     window_means,
 )
-from rumacro.robust import huber_fit
+from rumacro.robust import discounts, huber_fit
 from rumacro.target import Path
 from rumacro.timing.view import View
 

@@ -65,10 +65,6 @@ class Seasons:
     scale: float
 
 
-def discounts(size: int, half_life: float) -> np.ndarray:
-    return np.asarray(0.5 ** (np.arange(size)[::-1] / half_life))
-
-
 def trust(view: View, target: Target, growth: Growth) -> np.ndarray:
     """Weights that keep identified shocks out of the seasons, where they would echo each year."""
     if target.published.size < FEWEST_MONTHS:

@@ -15,12 +15,12 @@ from rumacro.catalog import Catalog, Indicator
 from rumacro.errors import InputError
 from rumacro.judgement.rows import ACTIONS, ADD, MOVE, ONE_OFF, SET, Adjustment
 from rumacro.judgement.table import Entry, find_file, read_entries
+from rumacro.names import GDP
 from rumacro.periods import period_label
 from rumacro.readers.cells import Cell, label, text
 from rumacro.readers.own.dates import Stamp, stamp_of
 from rumacro.readers.own.numbers import UnreadableError, is_gap, parse_numbers
 
-GDP = "gdp_yoy"
 _RUSSIAN_ACTIONS = {"задать": SET, "прибавить": ADD, "перенести": MOVE, "разовое": ONE_OFF}
 
 

@@ -3,11 +3,12 @@
 import pandas as pd
 
 from rumacro.cycles.activity import Activity, measure_activity
-from rumacro.cycles.methods import BENCHMARKS, GDP
+from rumacro.cycles.methods import BENCHMARKS
 from rumacro.cycles.quarterly import GdpForecast
 from rumacro.errors import ModelError
 from rumacro.factors.shared import factor_model
 from rumacro.families.base import Coefficient, Model, Task
+from rumacro.names import COMBINED, GDP
 from rumacro.periods import first_day
 from rumacro.pipeline.months import Batch
 from rumacro.pipeline.rows import DECIMALS, ModelRows
@@ -42,7 +43,7 @@ def add_gdp_rows(rows: ModelRows, snapshot: Snapshot, activity: Activity, horizo
     for name, failure in activity.failures.items():
         rows.add_failure(snapshot, GDP, name, failure)
     for name, forecast in activity.forecasts.items():
-        methods = set(forecast.coefficients) if name == "combined" else {name}
+        methods = set(forecast.coefficients) if name == COMBINED else {name}
         inputs = () if methods.issubset(BENCHMARKS) else factor_model(view).panel.names
         try:
             rows.add(snapshot, Task.of(view, GDP, horizon), name, _model(forecast, inputs))

@@ -8,11 +8,12 @@ import pandas as pd
 from rumacro import __version__
 from rumacro.catalog import Catalog, load_catalog
 from rumacro.errors import InputError
+from rumacro.names import COMBINED, GDP, JUDGEMENTAL
 from rumacro.pipeline.explaining import explanations
 from rumacro.pipeline.summary import gaps
 from rumacro.report.content import Content
 from rumacro.report.news import series_in_news
-from rumacro.report.outlook import COMBINED, GDP, JUDGEMENTAL, outlooks_of
+from rumacro.report.outlook import outlooks_of
 from rumacro.store import Session, Store
 from rumacro.store.observations import read_editions
 

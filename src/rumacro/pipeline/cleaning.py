@@ -6,12 +6,11 @@ import pandas as pd
 from rumacro.catalog import Indicator
 from rumacro.errors import ModelError
 from rumacro.identification import adjustment_of, form_of
+from rumacro.names import GDP
 from rumacro.periods import first_day, period_label
 from rumacro.pipeline.months import Batch, current_indicators, usable_indicators
 from rumacro.store.schema import columns_of
 from rumacro.timing.view import Snapshot
-
-GDP = "gdp_yoy"
 
 
 def clean(batch: Batch) -> dict[str, pd.DataFrame]:

@@ -13,10 +13,9 @@ from rumacro.explanation.members import MODEL_FAILURES, Forecast
 from rumacro.explanation.parts import forecast_parts, parts_beside_own_past
 from rumacro.families import all_families
 from rumacro.families.base import Task
+from rumacro.names import COMBINED, GDP
 from rumacro.periods import period_label
-from rumacro.pipeline.cleaning import GDP
 from rumacro.pipeline.months import snapshots_of
-from rumacro.pipeline.summary import HEADLINE
 from rumacro.store import Store
 from rumacro.timing.view import Snapshot
 
@@ -31,7 +30,7 @@ _WEIGHTS = f"""
     SELECT month, series, model, weight, label FROM (
         SELECT month, series, model, weight FROM combination_weights
         UNION ALL SELECT month, series, term, estimate FROM coefficients
-        WHERE series = '{GDP}' AND model = '{HEADLINE}'
+        WHERE series = '{GDP}' AND model = '{COMBINED}'
     ) LEFT JOIN models USING (month, series, model)
 """
 _TABLES = {
@@ -100,7 +99,7 @@ class Explainer:
     def stored(self, series: str, month: pd.Period) -> pd.DataFrame:
         """A month's stored forecasts, with a column for each model."""
         rows = self._rows("forecasts", month, series)
-        if HEADLINE not in rows["model"].to_numpy():
+        if COMBINED not in rows["model"].to_numpy():
             raise UnexplainedError(f"The store has no forecast of {series} made in {month}.")
         view = self.snapshots[month].full
         if not view.usable(series):
@@ -114,7 +113,7 @@ class Explainer:
         if forecast.members:
             return forecast_parts(forecast)
         stored = self.stored(series, month)
-        alone = next(name for name in (*_GDP_ALONE, HEADLINE) if name in stored)
+        alone = next(name for name in (*_GDP_ALONE, COMBINED) if name in stored)
         return parts_beside_own_past(forecast.task, forecast.values, stored[alone].to_numpy())
 
     def change(self, series: str) -> pd.DataFrame:
@@ -157,7 +156,7 @@ class Explainer:
         stored, view = self.stored(series, month), self.snapshots[month].view_for(series)
         if not view.usable(series):
             raise _outdated(series, month)
-        target, values = view.target(series), stored[HEADLINE].to_numpy()
+        target, values = view.target(series), stored[COMBINED].to_numpy()
         history = self._rows("history", month, series)["value"].to_numpy()
         if stored.index[0] != target.last + 1 or not _same(history, target.published.to_numpy()):
             raise _outdated(series, month)

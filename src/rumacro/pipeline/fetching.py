@@ -49,7 +49,7 @@ def fetch_provider(store: Store, client: Client, provider: str) -> list[Fetch]:
         first_choice = endpoint.instead_of or endpoint.name
         if first_choice in done:
             continue
-        fetch, document = _fetch(store, downloader, endpoint, held, today)
+        fetch, document = _fetch(downloader, endpoint, held, today)
         documents += [document] if document else []
         if fetch.document and first_choice in substituted:
             # The need for a substitute must be known now, before `observations` reads anything.
@@ -72,7 +72,7 @@ def check_endpoints(home: Path, client: Client) -> pd.DataFrame:
     with tempfile.TemporaryDirectory(prefix="rumacro-") as folder:
         empty = Store(Path(folder))
         for endpoint in (e for provider in PROVIDERS for e in _endpoints_of(provider, client)):
-            fetch, document = _fetch(empty, downloader, endpoint, {}, today)
+            fetch, document = _fetch(downloader, endpoint, {}, today)
             verdict = examine(empty, catalog, document) if document else Verdict(FAILED)
             ok, last = verdict.status == LOADED, _editions_of(verdict)["last_period"].max()
             rows.append(
@@ -111,7 +111,6 @@ def _documents_in_use(store: Store) -> dict[str, tuple[str, Validators]]:
 
 
 def _fetch(
-    store: Store,
     downloader: Downloader,
     endpoint: Endpoint,
     held: dict[str, tuple[str, Validators]],

@@ -9,12 +9,12 @@ from rumacro.catalog import Catalog, load_catalog
 from rumacro.judgement.applying import adjusted, bears_on
 from rumacro.judgement.reading import read_adjustments
 from rumacro.judgement.rows import ONE_OFF, Adjustment, in_force
+from rumacro.names import JUDGEMENTAL
 from rumacro.periods import first_day, last_day
 from rumacro.store import Session, Store
 from rumacro.store.schema import columns_of
 from rumacro.target import BANDS
 
-JUDGEMENTAL = "judgemental"
 _HISTORY = """
     SELECT month, series, period, value, level, adjusted_level FROM clean_series
     WHERE month IN ? AND series IN ? ORDER BY ALL

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from rumacro.catalog import Catalog
+from rumacro.names import GDP
 from rumacro.pipeline.rows import FAILED
 from rumacro.store import Session
 
@@ -57,6 +58,6 @@ def failed_fits(session: Session, catalog: Catalog, months: Months) -> pd.DataFr
 
 
 def _bounds(catalog: Catalog) -> pd.DataFrame:
-    names = {*catalog.indicators, "gdp_yoy"}
+    names = {*catalog.indicators, GDP}
     rows = [(name, *map(float, catalog[name].bounds)) for name in names]
     return pd.DataFrame(rows, columns=["series", "low", "high"])

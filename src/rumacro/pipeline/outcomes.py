@@ -7,10 +7,10 @@ import pandas as pd
 
 from rumacro.catalog import Catalog, load_catalog
 from rumacro.evaluation.cases import with_outcomes
+from rumacro.names import GDP
 from rumacro.store import Session, Store
 from rumacro.store.observations import best_ranked, observations_key, read_editions
 
-GDP = "gdp_yoy"
 _KEY = "outcomes_key"
 
 # The earliest dated edition that holds a period caught its first release if it came at most three

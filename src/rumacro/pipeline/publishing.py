@@ -11,9 +11,10 @@ from rumacro.combination.coherence import reconcile
 from rumacro.combination.combine import combine
 from rumacro.combination.record import MEMBERS, MEMORY_MONTHS, Record, build_record
 from rumacro.judgement.rows import ONE_OFF, Adjustment, in_force
+from rumacro.names import COMBINED, JUDGEMENTAL
 from rumacro.periods import first_day
 from rumacro.pipeline.issuing import issue_if_live
-from rumacro.pipeline.judging import JUDGEMENTAL, judge, read_history, stored_adjustments
+from rumacro.pipeline.judging import judge, read_history, stored_adjustments
 from rumacro.pipeline.rows import DECIMALS, OK
 from rumacro.store import Session, Store
 from rumacro.store.schema import columns_of
@@ -22,7 +23,7 @@ from rumacro.target import BANDS
 ASSET = "averaged_forecasts"
 _LABELS = {
     "average": "Equal-weight mean of the bulletin's families",
-    "combined": "Mean of the members, weighted by their recent errors",
+    COMBINED: "Mean of the members, weighted by their recent errors",
     JUDGEMENTAL: "The combined forecast, with the analyst's adjustments",
 }
 _ROUNDING = dict.fromkeys(BANDS, DECIMALS)
@@ -53,7 +54,7 @@ def publish(store: Store, months: Sequence[pd.Period]) -> None:
             history = read_history(session, followed)
         derived, weights = _combine(fitted, record, catalog)
         every = pd.concat([fitted, derived], ignore_index=True)
-        judged, applied = judge(every[every["model"] == "combined"], followed, history, catalog)
+        judged, applied = judge(every[every["model"] == COMBINED], followed, history, catalog)
         tables = _finish(fitted, pd.concat([derived, judged.round(_ROUNDING)]))
         tables |= {"combination_weights": weights, "applied_adjustments": applied}
         tables["stages"] = pd.DataFrame(

@@ -5,11 +5,12 @@ import hashlib
 import os
 import re
 import ssl
-import uuid
 from collections.abc import Iterator
 from pathlib import Path
 
 from requests.utils import DEFAULT_CA_BUNDLE_PATH
+
+from rumacro.drafts import write_whole
 
 # Rosstat's server leaves out the intermediate certificate, so both are needed.
 DOWNLOADS = (
@@ -67,7 +68,4 @@ def _certificates(data: bytes) -> Iterator[bytes]:
 
 def _write(path: Path, data: bytes) -> None:
     if not path.is_file() or path.read_bytes() != data:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft = path.with_name(f"draft-{uuid.uuid4().hex}")
-        draft.write_bytes(data)
-        draft.replace(path)
+        write_whole(path, data)

@@ -14,9 +14,10 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from rumacro.names import COMBINED
 from rumacro.periods import periods_per_year
 from rumacro.report.language import Language
-from rumacro.report.outlook import COMBINED, Outlook
+from rumacro.report.outlook import Outlook
 
 WIDTH, HEIGHT = 340, 180
 YEARS_SHOWN = 2.5

@@ -1,12 +1,12 @@
 """Write a bulletin's files."""
 
-import uuid
 from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
 import pandas as pd
 
+from rumacro.drafts import write_whole
 from rumacro.errors import InputError, RumacroError
 from rumacro.report.content import Content
 from rumacro.report.language import LANGUAGES
@@ -49,15 +49,9 @@ def write_bulletin(
 
 
 def _save(path: Path, data: bytes) -> str | None:
-    """Returns why the file could not be written. A reader never finds half of it."""
-    draft = path.with_name(f"draft-{uuid.uuid4().hex}")
+    """Returns why the file could not be written."""
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            draft.write_bytes(data)
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+        write_whole(path, data)
     except OSError as error:
         return f"Cannot write {path}: {error.strerror}"
     return None

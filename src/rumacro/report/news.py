@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from rumacro.report.outlook import GDP, PUBLISHED, Outlook
+from rumacro.names import GDP
+from rumacro.report.outlook import PUBLISHED, Outlook
 
 KEY_INDICATORS = (
     "cpi_mom",

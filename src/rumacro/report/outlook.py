@@ -8,15 +8,14 @@ from typing import Any
 
 import pandas as pd
 
-from rumacro.periods import is_quarterly, periods_per_year
+from rumacro.names import COMBINED, JUDGEMENTAL
+from rumacro.periods import is_quarterly, month_ordinals, periods_per_year
 from rumacro.report import derived
 from rumacro.report.content import Content
 from rumacro.report.record import Record, record_of
 from rumacro.seasonal import MINIMUM_YEARS
 
-COMBINED, JUDGEMENTAL = "combined", "judgemental"
 PUBLISHED, ESTIMATE, FORECAST = "published", "estimate", "forecast"
-GDP = "gdp_yoy"
 _TABLES = ("history", "forecasts", "previous", "models", "record", "adjustments", "explanations")
 # Figures that everyone quotes more finely than their size suggests.
 _DECIMALS = {"cpi_mom": 2, "usd_rub_eop": 2}
@@ -212,7 +211,7 @@ class Outlook:
         return dict(zip(rows["part"], rows["amount"], strict=True))
 
     def _periods(self, rows: pd.DataFrame) -> pd.PeriodIndex:
-        months = rows["period"].to_numpy("datetime64[M]").astype(int)
+        months = month_ordinals(rows["period"])
         ordinals = months // 3 if self.about.frequency == "Q" else months
         return pd.PeriodIndex.from_ordinals(ordinals, freq=self.about.frequency)
 

@@ -6,9 +6,10 @@ from typing import NamedTuple, TypeAlias
 
 import pandas as pd
 
+from rumacro.names import COMBINED, JUDGEMENTAL
 from rumacro.report import derived
 from rumacro.report.language import Language, capitalised
-from rumacro.report.outlook import COMBINED, JUDGEMENTAL, Outlook, values_at
+from rumacro.report.outlook import Outlook, values_at
 
 # As in the institute's summary table: the forecast month and the two before it.
 MONTHS_BEFORE = 2

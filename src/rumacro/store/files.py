@@ -2,16 +2,14 @@
 
 import os
 import sys
-import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from rumacro.errors import StoreError
 from rumacro.store.failures import disk_fault
 
 DRAFT = ".draft"
-_DRAFT_SECONDS = 3600
 
 
 @contextmanager
@@ -47,14 +45,6 @@ def in_place_of(path: Path) -> Iterator[Path]:
 def save(path: Path, data: bytes) -> None:
     with in_place_of(path) as draft:
         draft.write_bytes(data)
-
-
-def remove_old_drafts(folder: Path) -> None:
-    """Bulletins are written under no lock, so only its age shows that a kill has left a draft."""
-    for draft in folder.glob("draft-" + "[0-9a-f]" * 32):
-        with suppress(OSError):
-            if time.time() - draft.stat().st_mtime > _DRAFT_SECONDS:
-                draft.unlink()
 
 
 def flush(path: Path, mode: int = os.O_RDWR) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from rumacro.catalog import Catalog
+from rumacro.periods import month_ordinals
 
 RECENT_MONTHS = 3
 
@@ -19,7 +20,7 @@ class Editions:
         lag = table["series"].map({key: entry.release_lag for key, entry in entries.items()})
         # From the first month of a period to the month by whose end it is usually out.
         wait = lag.to_numpy(int) + np.where(table["frequency"] == "Q", 2, 0)
-        usually_out = (_months(table["last_period"]) + wait + 1).astype("datetime64[M]")
+        usually_out = (month_ordinals(table["last_period"]) + wait + 1).astype("datetime64[M]")
         usually_out = usually_out.astype("datetime64[D]") - 1
         dated = table["published"].notna().to_numpy()
         preference = [
@@ -34,7 +35,7 @@ class Editions:
             revised=table["series"].map({key: entry.revised for key, entry in entries.items()}),
         ).sort_values(["date", "preference", "document"], ignore_index=True)
         self._series = pd.factorize(self.table["series"])[0]
-        self._months = _months(self.table["date"])
+        self._months = month_ordinals(self.table["date"])
         by_age = self.table.sort_values(
             ["date", "preference", "document"], ascending=[True, False, False]
         )
@@ -73,10 +74,6 @@ class Editions:
     def latest(self) -> pd.DataFrame:
         """As `as_of`, for a reader who may see everything."""
         return self.table[["edition", "last_period"]].assign(rank=self.table.index + 1)
-
-
-def _months(dates: pd.Series) -> np.ndarray:
-    return dates.to_numpy("datetime64[M]").astype(np.int64)
 
 
 def _place(source: str, order: tuple[str, ...]) -> int:

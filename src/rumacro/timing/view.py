@@ -10,7 +10,7 @@ import pandas as pd
 from rumacro.catalog import Catalog
 from rumacro.errors import MissingInputError, ModelError
 from rumacro.judgement.one_offs import series_without, without_one_offs
-from rumacro.periods import is_quarterly, period_label
+from rumacro.periods import is_quarterly, month_ordinals, period_label
 from rumacro.target import Target, build_target
 
 STALE_AFTER_MONTHS = 3
@@ -162,7 +162,7 @@ def split_series(
     """Each series of a long table that is sorted by series and period, with its rows."""
     codes, names = pd.factorize(rows["series"])
     edges = np.r_[0, np.flatnonzero(np.diff(codes)) + 1, len(rows)]
-    months = rows["period"].to_numpy("datetime64[M]").astype(np.int64)
+    months = month_ordinals(rows["period"])
     values = rows["value"].to_numpy(float)
     for name, first, stop in zip(names, edges, edges[1:], strict=False):
         frequency = frequencies[name]

@@ -7,6 +7,7 @@ import click
 
 from rumacro.cli.options import chosen_store, demo_option, format_option, home_option
 from rumacro.errors import InputError, RumacroError
+from rumacro.names import COMBINED, GDP
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -69,7 +70,7 @@ def command(
     from rumacro.catalog import load_catalog
     from rumacro.cli.output import note, print_table
     from rumacro.evaluation import cases, comparison
-    from rumacro.pipeline.outcomes import GDP, read_errors, scored
+    from rumacro.pipeline.outcomes import read_errors, scored
 
     if gdp and (series or by or models or compare):
         raise InputError("--gdp has one table: it takes no SERIES, --by, --model or --compare.")
@@ -82,7 +83,7 @@ def command(
     groups = [column for choice, column in _GROUPS.items() if choice in by]
     is_scorecard = not (by or models or compare or gdp)
 
-    errors = read_errors(store, live, [cases.HEADLINE, cases.NAIVE] if is_scorecard else [])
+    errors = read_errors(store, live, [COMBINED, cases.NAIVE] if is_scorecard else [])
     if errors.empty:
         raise RumacroError(_nothing_archived(store, live))
     _check_names("series", series, [*errors["series"].unique(), *catalog.indicators])
@@ -176,17 +177,17 @@ def _accuracy(
 def _verdicts(rows: "pd.DataFrame", table: "pd.DataFrame") -> list[str]:
     """The scorecard in plain words."""
     from rumacro.evaluation.accuracy import accuracy
-    from rumacro.evaluation.cases import HEADLINE, REAL_TIME, common_cases
+    from rumacro.evaluation.cases import REAL_TIME, common_cases
     from rumacro.evaluation.comparison import BETTER, NO_BETTER, NOT_PROVEN, WORSE
 
     lines = []
-    totals = accuracy(common_cases(rows, models=[HEADLINE]))
-    for total in totals[totals["model"] == HEADLINE].itertuples():
+    totals = accuracy(common_cases(rows, models=[COMBINED]))
+    for total in totals[totals["model"] == COMBINED].itertuples():
         part = table[table["basis"] == total.basis]
         verdicts = part["verdict"]
         lines.append(
             f"{'In real time' if total.basis == REAL_TIME else 'With stand-in data'}, the errors "
-            f"of `{HEADLINE}` were {total.vs_naive:.2f} times the naive forecast's. Of "
+            f"of `{COMBINED}` were {total.vs_naive:.2f} times the naive forecast's. Of "
             f"{len(part)} indicators, it was better for {(verdicts == BETTER).sum()}; for "
             f"{(verdicts == NOT_PROVEN).sum()} its lead may be chance. The 80% and 95% intervals "
             f"held {total.cover80:.0%} and {total.cover95:.0%} of the outcomes."

@@ -9,6 +9,7 @@ import click
 
 from rumacro.cli.options import Month, chosen_store, demo_option, format_option, home_option
 from rumacro.errors import InputError
+from rumacro.names import COMBINED, GDP, JUDGEMENTAL
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,7 +42,6 @@ def command(series: str, month: "pd.Period | None", output_format: str) -> None:
     from rumacro.cli.output import note, print_table
     from rumacro.judgement.reading import known_series
     from rumacro.pipeline.bulletin import finished_month
-    from rumacro.pipeline.cleaning import GDP
     from rumacro.pipeline.explaining import Explainer
     from rumacro.pipeline.judging import not_followed
     from rumacro.pipeline.summary import gaps
@@ -68,15 +68,15 @@ def _sections(explainer: "Explainer", series: str) -> Iterator[_Section]:
     from rumacro.pipeline.explaining import UnexplainedError
 
     stored, before = explainer.stored(series, explainer.month), explainer.month - 1
-    combined = stored["combined"]
+    combined = stored[COMBINED]
     yield _Section("member", "The members", stored[explainer.members(series)["model"]], {})
-    yield _Section("forecast", "The forecast", explainer.parts(series), {"combined": combined})
-    if "judgemental" in stored:
-        judged = stored["judgemental"]
+    yield _Section("forecast", "The forecast", explainer.parts(series), {COMBINED: combined})
+    if JUDGEMENTAL in stored:
+        judged = stored[JUDGEMENTAL]
         parts = (judged - combined).to_frame("adjustments")
-        yield _Section("judgement", "The analyst's judgement", parts, {"judgemental": judged})
+        yield _Section("judgement", "The analyst's judgement", parts, {JUDGEMENTAL: judged})
     try:
-        previous = explainer.stored(series, before)["combined"]
+        previous = explainer.stored(series, before)[COMBINED]
     except UnexplainedError as error:
         note(f"{error} So there is nothing to compare with.")
     else:

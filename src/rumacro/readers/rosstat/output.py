@@ -2,6 +2,7 @@
 
 import re
 
+from rumacro.names import GDP
 from rumacro.readers.cells import MONTHS, Cell, Row, at, label, month_number
 from rumacro.readers.collector import Collector
 from rumacro.readers.reading import Reading
@@ -61,7 +62,7 @@ def read_gdp(book: Workbook) -> Reading | None:
         if words([row[: min(periods)]]).strip() and not words([row]).startswith("валовой вн"):
             continue
         if "физического объема валового внутреннего" in title and measure_in(title) == "yoy":
-            found.add("gdp_yoy", along(row, periods), sheet.where, frequency="Q")
+            found.add(GDP, along(row, periods), sheet.where, frequency="Q")
         elif re.search(r"валовой внутренн?ий продукт.*в текущих ценах, млрд", title):
             found.add("gdp_bln_rub", along(row, periods), sheet.where, frequency="Q")
     return found.reading("rosstat", "gdp", book.updated()) if found else None
