@@ -65,7 +65,7 @@ def _usual_growth(
         alike = nearest(ordinary[(ordinary % season == at % season) & (ordinary != at)], at, _YEARS)
         return float(np.median(growth[alike])) if has_seasons and alike.size > 1 else 0.0
 
-    for at in np.flatnonzero(disturbed):
+    for at in np.flatnonzero(disturbed).tolist():
         around = nearest(ordinary, at, season)
         usual[at] = seasonal(at) + np.median([growth[t] - seasonal(t) for t in around])
     return usual
