@@ -53,7 +53,7 @@ def test_the_plot_has_the_history_of_its_month_and_the_forecast(archive):
 
 
 def test_no_lock_is_left_and_nothing_can_be_written(archive, store):
-    with pytest.raises(InputError, match="query failed"):
+    with pytest.raises(InputError, match="query is refused"):
         archive.query("DELETE FROM forecasts")
     with pytest.raises(InputError, match="Did you mean cpi_mom"):
         archive.forecasts("cpi_mon")
