@@ -52,19 +52,17 @@ def write_case(home: Path, copies: int, editions: int) -> None:
         tables.append(pd.DataFrame({"series": name, "period": periods, "value": values.to_numpy()}))
     table = pd.concat(tables)
     days = pd.date_range(end=date(2024, 12, 31), periods=editions, freq="D")
-    with (home / "data.csv").open("w", encoding="utf-8", newline="") as file:
-        for day in days:
-            # An edition holds only periods that have ended.
-            rows = table[table["period"].str[:4].astype(int) < 2024] if day.month < 10 else table
-            rows.assign(published=f"{day:%Y-%m-%d}").to_csv(
-                file, index=False, header=day == days[0]
-            )
+    for day in days:
+        # An edition holds only periods that have ended.
+        rows = table[table["period"] < "2024"] if day.month < 10 else table
+        rows.assign(published=f"{day:%Y-%m-%d}").to_csv(home / f"{day:%m-%d}.csv", index=False)
 
 
 def run_case(home: Path) -> tuple[float, float, int]:
     store, start = Store(home, demo=True), time.process_time()
     with threadpool_limits(1):
-        ingest_files(store, [home / "data.csv"])
+        for outcome in ingest_files(store, sorted(home.glob("*.csv"))):
+            assert outcome.status == "loaded", outcome
         batch = open_batch(store, [MONTH])
         batch.write("clean_series", clean(batch))
         batch.write("identification", identify_all(batch))
