@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import dagster as dg
+from pydantic import Field
 
 from rumacro.periods import DEFAULT_HORIZON
 from rumacro.store import Store
@@ -21,6 +22,6 @@ class StoreResource(dg.ConfigurableResource):
 class RunOptions(dg.ConfigurableResource):
     """How many months ahead to forecast, whether to fetch, and which files to import first."""
 
-    horizon: int = DEFAULT_HORIZON
+    horizon: int = Field(DEFAULT_HORIZON, ge=1, le=18)
     offline: bool = False
     import_paths: list[str] = []  # noqa: RUF012 (pydantic copies the default)

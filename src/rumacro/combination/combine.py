@@ -10,6 +10,7 @@ from rumacro.catalog import Catalog
 from rumacro.combination.intervals import QUANTILE_HALF_LIFE, error_scale, multiples
 from rumacro.combination.record import MEMBERS, Record
 from rumacro.combination.weights import discounts, learned_weights, prior_weights, weighted
+from rumacro.names import COMBINED
 from rumacro.target import BANDS
 
 
@@ -45,7 +46,7 @@ def combine(record: Record, month: pd.Period, catalog: Catalog) -> Combination:
             ]
     bands[now.logged] = np.exp(bands[now.logged])
     return Combination(
-        now.keys.assign(model="combined", **dict(zip(BANDS, bands.T, strict=True))),
+        now.keys.assign(model=COMBINED, **dict(zip(BANDS, bands.T, strict=True))),
         pd.DataFrame(sorted(listed), columns=["series", "model", "weight", "months_learned"]),
     )
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from rumacro.periods import DEFAULT_HORIZON
+from rumacro.periods import DEFAULT_HORIZON, month_ordinals
 from rumacro.target import NORMAL_QUANTILES
 
 MEMBERS = ("arima", "regression", "pooled", "structural", "survey", "factor", "naive")
@@ -62,16 +62,12 @@ def build_record(forecasts: pd.DataFrame, outcomes: pd.DataFrame, unlogged: set[
     never = np.iinfo(np.int64).max
     return Record(
         keys,
-        _ordinals(keys["month"]),
+        month_ordinals(keys["month"]),
         keys["series"].to_numpy(object),
         keys["horizon"].to_numpy(),
         logged,
         bands[1],
         (bands[2] - bands[0]) / (2 * NORMAL_QUANTILES[80]),
         outcome,
-        np.where(np.isfinite(outcome), _ordinals(known["known"]), never),
+        np.where(np.isfinite(outcome), month_ordinals(known["known"]), never),
     )
-
-
-def _ordinals(dates: pd.Series) -> np.ndarray:
-    return dates.to_numpy("datetime64[M]").astype(np.int64)

@@ -3,12 +3,11 @@
 import pandas as pd
 
 from rumacro.catalog import load_catalog
+from rumacro.names import COMBINED, JUDGEMENTAL
 from rumacro.periods import period_label
-from rumacro.pipeline.judging import JUDGEMENTAL
 from rumacro.store import Store
 from rumacro.target import BANDS
 
-HEADLINE = "combined"
 _HEADLINES = """
     SELECT shown.*, shown.value <> combined.value AS adjusted
     FROM forecasts AS shown JOIN forecasts AS combined USING (month, series, period)
@@ -21,7 +20,7 @@ _HEADLINES = """
 def headline(store: Store, month: pd.Period) -> pd.DataFrame:
     """One row for each indicator and period, in the bulletin's order, with any adjustments."""
     indicators = list(load_catalog(store.home).indicators)
-    rows = store.frame(_HEADLINES, month, indicators, HEADLINE, JUDGEMENTAL)
+    rows = store.frame(_HEADLINES, month, indicators, COMBINED, JUDGEMENTAL)
     quarterly = store.frame("SELECT DISTINCT series FROM editions WHERE frequency = 'Q'")["series"]
     frequencies = rows["series"].isin(quarterly).map({True: "Q", False: "M"})
     for column in ("period", "last_observed"):
@@ -57,7 +56,7 @@ def gaps(store: Store, month: pd.Period) -> pd.DataFrame:
             AND series NOT IN (SELECT series FROM forecasts WHERE month = $1 AND model = $2)
         ORDER BY list_position($3, series)
         """,
-        *(month, HEADLINE, list(load_catalog(store.home).indicators)),
+        *(month, COMBINED, list(load_catalog(store.home).indicators)),
     )
 
 
@@ -74,5 +73,5 @@ def months_summary(store: Store, first: pd.Period, last: pd.Period) -> pd.DataFr
         "SELECT strftime(month, '%Y-%m') AS month, count(DISTINCT series) AS indicators, "
         "count(DISTINCT series) FILTER (real_time) AS in_real_time FROM forecasts "
         "WHERE month BETWEEN ? AND ? AND model = ? AND series IN ? GROUP BY 1 ORDER BY 1",
-        *(first, last, HEADLINE, list(load_catalog(store.home).indicators)),
+        *(first, last, COMBINED, list(load_catalog(store.home).indicators)),
     )
