@@ -12,8 +12,8 @@ import math
 import numpy as np
 from numba import njit
 
-# Reordering sums lets the loops vectorise; NaN and infinity must keep their meaning.
-_compile = njit(cache=True, error_model="numpy", fastmath={"contract", "reassoc", "arcp", "nsz"})
+# No fastmath: with it, freshly compiled code and cached code can round differently.
+_compile = njit(cache=True, error_model="numpy")
 
 FREE_LIMIT = 7.0  # tanh(7) = 0.999998: as near to a unit root as rounding allows
 _DERIVATIVE_STEP = 1e-5
