@@ -22,6 +22,6 @@ class StoreResource(dg.ConfigurableResource):
 class RunOptions(dg.ConfigurableResource):
     """How many months ahead to forecast, whether to fetch, and which files to import first."""
 
-    horizon: int = Field(DEFAULT_HORIZON, ge=1, le=18)
+    horizon: int = Field(default=DEFAULT_HORIZON, ge=1, le=18)
     offline: bool = False
     import_paths: list[str] = []  # noqa: RUF012 (pydantic copies the default)
