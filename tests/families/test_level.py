@@ -67,7 +67,7 @@ def test_a_peak_that_grows_is_not_taken_for_a_step(family):
         steps = np.random.default_rng(seed).normal(0.005, 0.015, decembers.sum())
         level[decembers] += np.cumsum(np.r_[steps[:-1], 0.04])
         misses.append(errors_of(family, level)[0].mean())
-    assert abs(np.mean(misses)) < 0.04 * 0.6
+    assert abs(np.mean(misses)) < 0.04 / 2
 
 
 def test_the_noisy_month_is_found():

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 from rumacro.errors import MissingInputError
 from rumacro.models.families.base import Task
+from rumacro.models.level import months
 from tests.structural.economy import MONTH, SURVEY, economy, estimates, fitted, view_of
 
 OUTPUT = "ipi_total_yoy"
@@ -48,15 +49,15 @@ def test_a_survey_that_is_out_before_output_moves_the_forecast():
     assert_allclose(gloomy.mean - path.mean, gloomy.drivers - path.drivers)
 
 
-def test_the_seasons_given_to_a_yoy_index_do_not_matter():
+def test_the_seasons_given_to_a_yoy_index_only_mark_its_peaks(monkeypatch):
+    monkeypatch.setattr(months, "PEAK_NOISE", 0.0)
     table = economy()
     view = view_of(table)
     model, _, bands = fitted(view, OUTPUT, "survey")
     seasonal = view_of(table.assign(ipi_total_mom=100 + 10 * np.sin(table.index.month.to_numpy())))
-    # They only say which months are peaks, and so noisy.
-    assert_allclose(fitted(seasonal, OUTPUT, "survey")[2], bands, atol=0.03)
+    assert_allclose(fitted(seasonal, OUTPUT, "survey")[2], bands, atol=1e-3)
     task = Task.of(seasonal, OUTPUT, 6)
-    assert_allclose(task.target.bands(model.forecast(task)), bands, atol=0.03)
+    assert_allclose(task.target.bands(model.forecast(task)), bands, atol=1e-3)
 
 
 def test_with_no_fresh_survey_the_family_says_so():

@@ -23,7 +23,11 @@ def prior_weights(indicator: Indicator, present: np.ndarray) -> np.ndarray:
         chosen = present & [family.fallback for family in families]
     if not chosen.any():
         return np.asarray(present / present.sum())
-    reserved = present * [f.reserved_share(indicator) if f.reserved_share else 0 for f in families]
+    extended = {family.extends for family, fitted in zip(families, present, strict=True) if fitted}
+    reserved = present * [
+        f.reserved_share(indicator) if f.reserved_share and f.name not in extended else 0
+        for f in families
+    ]
     return np.asarray(reserved + (1 - reserved.sum()) * chosen / chosen.sum())
 
 

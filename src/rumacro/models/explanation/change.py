@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from rumacro.core.timing.view import View
+from rumacro.errors import ModelError
 from rumacro.models.combination.coherence import is_tied
-from rumacro.models.explanation.members import MODEL_FAILURES, Forecast
+from rumacro.models.explanation.members import Forecast
 from rumacro.models.families.base import Task
 
 CHANGE_PARTS = ("new_data", "revised_data", "refitting")
@@ -68,7 +69,7 @@ def _frozen(before: Forecast, view: View) -> dict[str, pd.Series]:
     target, end = view.target(before.task.target.id), before.task.periods[-1]
     task, forecasts = Task(view, target, max(end.ordinal - target.last.ordinal, 1)), {}
     for name, member in before.members.items():
-        with suppress(*MODEL_FAILURES), np.errstate(all="ignore"):
+        with suppress(ModelError), np.errstate(all="ignore"):
             values = target.bands(member.model.forecast(task))[:, 0]
             if np.isfinite(before.task.target.to_scale(values)).all():
                 forecasts[name] = pd.Series(values, task.periods)

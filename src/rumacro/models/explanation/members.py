@@ -7,12 +7,8 @@ import numpy as np
 
 from rumacro.core.target import Path
 from rumacro.core.timing.view import View
-from rumacro.errors import ModelError
 from rumacro.models.families import all_families
 from rumacro.models.families.base import Model, Task
-
-# How a model may fail on data that it was not made for.
-MODEL_FAILURES = (ModelError, ArithmeticError, LookupError, ValueError)
 
 
 @dataclass(frozen=True)

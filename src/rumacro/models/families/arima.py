@@ -105,7 +105,10 @@ def _forecast(fit: Estimate, terms: Sequence[Term], task: Task) -> Path:
     effect = unusual_part(effect, size, target.season)
     path = Path(mean, covariance, effect[size:] - effect[size - 1])
     if not fit.order.d:
-        return path
+        # A model in levels is moved only as far as it leans on the last figure.
+        nudged = target.level[-size:] + np.eye(size)[-1]
+        leaning = np.clip(fit.forecast(nudged, steps, rows)[0] - mean, 0.0, 1.0)
+        return replace(path, mean=mean + leaning * (anchored(task.view, target, path).mean - mean))
     # Differences take the last figure as lasting, but for what the outliers' terms give back.
     back = comeback(task.view, target, steps)
     fading = (fit.beta * [term.kind in ("spike", "fade") for term in terms]) @ rows

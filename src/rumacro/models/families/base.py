@@ -108,6 +108,8 @@ class Family:
     simple_rule: bool = False
     # Whether `rumacro forecast` uses it for a series that comes alone, with no store.
     suits_lone_series: Callable[[Task], bool] = lambda task: False
+    # The family that it adds to. That one reserves no share where both have been fitted.
+    extends: str = ""
 
     @property
     def asset_name(self) -> str:

@@ -1,5 +1,6 @@
 """GDP from the forecasts of industry and retail, whose models know of noisy months and shocks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,8 +14,6 @@ from rumacro.robust import discounts, huber_fit
 
 # Each input's usual effect: near its share of value added, with the branches that move with it.
 USUAL_EFFECTS = {"ipi_total_yoy": 0.45, "retail_yoy": 0.3}
-# The mean of these families' forecasts continues an input.
-INPUT_FAMILIES = ("state_space", "regression", "signals")
 # The usual effects count as much as this many quarters.
 PRIOR_QUARTERS = 12.0
 HALF_LIFE_QUARTERS = 24
@@ -30,6 +29,7 @@ class _Input:
 
     growth: np.ndarray
     covariance: np.ndarray
+    reads: Sequence[str]
 
 
 def _input(task: Task, series: str) -> _Input:
@@ -38,27 +38,31 @@ def _input(task: Task, series: str) -> _Input:
         1 - task.target.published.size, task.steps + 1
     )
     steps = max(int(ends[-1]) - target.last.ordinal, 1)
-    path = view.memo(("bridge input", series, steps), lambda: _path(Task(view, target, steps)))
+    own = Task(view, target, steps)
+    model = view.memo(("bridge input", series), lambda: _leading_model(own))
+    path = model.forecast(own)
     monthly = target.to_scale(np.r_[target.published, target.bands(path)[:, 0]])
     back = ends[:, None] - (target.last.ordinal + np.arange(1 - target.published.size, steps + 1))
     means = ((back >= 0) & (back < 3)) / 3
     ahead = means[-task.steps :, -steps:] @ target.differencing(steps)
     growth = np.where(means.sum(axis=1) > 0.9, means @ monthly, np.nan)
-    return _Input(growth, ahead @ path.covariance @ ahead.T)
+    return _Input(growth, ahead @ path.covariance @ ahead.T, model.inputs)
 
 
-def _path(task: Task) -> Path:
-    paths, failures = [], []
-    for family in (all_families()[name] for name in INPUT_FAMILIES):
+def _leading_model(task: Task) -> Model:
+    """Of the families that can forecast an input, the one with most of its headline at first."""
+    indicator, failure = task.target.indicator, "no family has a share of its own"
+    shares = {
+        family: family.reserved_share(indicator)
+        for family in all_families().values()
+        if family.reserved_share and family.covers(indicator)
+    }
+    for family in sorted(filter(shares.get, shares), key=lambda family: -shares[family]):
         try:
-            if family.covers(task.target.indicator):
-                paths.append(family.fit(task).forecast(task))
+            return family.fit(task)
         except ModelError as error:
-            failures.append(error)
-    if not paths:
-        raise MissingInputError(f"{task.target.id}: {failures[0]}")
-    mean = np.mean([path.mean for path in paths], axis=0)
-    return Path(mean, np.mean([path.covariance for path in paths], axis=0))
+            failure = str(error)
+    raise MissingInputError(f"{task.target.id}: {failure}")
 
 
 def _log_growth(target: Target) -> np.ndarray:
@@ -69,7 +73,8 @@ def _fit(task: Task) -> Model:
     names = [name for name in USUAL_EFFECTS if task.view.usable(name)]
     if not names or task.target.transform != "yoy":
         raise MissingInputError(f"needs y/y indices of GDP and of {' or '.join(USUAL_EFFECTS)}")
-    past = np.column_stack([_input(task, name).growth[: -task.steps] for name in names])
+    fitted = [_input(task, name) for name in names]
+    past = np.column_stack([each.growth[: -task.steps] for each in fitted])
     causes, changes = np.diff(past, axis=0), np.diff(_log_growth(task.target))
     known = np.isfinite(causes).all(axis=1)
     if known.sum() < _FEWEST_QUARTERS:
@@ -104,7 +109,7 @@ def _fit(task: Task) -> Model:
         forecast,
         list(map(Coefficient, names, effects.tolist())),
         Diagnostics(changes.size, sigma),
-        names,
+        list(dict.fromkeys([*names, *(name for each in fitted for name in each.reads)])),
     )
 
 

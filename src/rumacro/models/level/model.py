@@ -9,7 +9,7 @@ from rumacro.core.timing.view import View
 from rumacro.errors import ModelError
 from rumacro.models.form import calendar_of
 from rumacro.models.level import kernel
-from rumacro.models.level.drivers import Regressor, driver_regressors
+from rumacro.models.level.drivers import Drivers, Regressor, no_drivers
 from rumacro.models.level.kernel import FILTERS, LEVEL, MOMENTUM, REGRESSORS, SEASONS, SHOCK, SLOPE
 from rumacro.models.level.months import MonthVariances, month_variances
 from rumacro.models.level.priors import Prior, prior_of
@@ -34,7 +34,7 @@ class LevelEstimate:
 
     prior: Prior
     months: MonthVariances
-    inputs: tuple[str, ...]
+    drivers: Drivers
     terms: tuple[str, ...]
     weights: np.ndarray
     state: np.ndarray
@@ -52,14 +52,13 @@ class LevelEstimate:
         size = self.passing.size
         months = target.last.ordinal + np.arange(1 - size, steps + 1)
         calendar = _calendar(view, target, size, steps)
-        drivers = driver_regressors(view, self.inputs, self.prior, months, self.months.scale)
+        drivers = self.drivers(view, months, self.months.scale)
         loadings = _loadings(months, calendar + drivers)
         mean, covariance = self._project(loadings[size:], months[size:] % 12, target)
         effects = loadings[:, REGRESSORS:] * self.state[REGRESSORS:]
         days = unusual_part(effects[:, : len(calendar)].sum(axis=1), size, 12)
         pushes = effects[:, len(calendar) :].sum(axis=1)
-        for lags in ("oil", "rouble"):
-            covariance += self._unknown_driver(lags, drivers, steps)
+        covariance += self._unpublished(drivers, steps)
         return Path(
             mean, covariance, days[size:] - days[size - 1], pushes[size:] - pushes[size - 1]
         )
@@ -86,19 +85,19 @@ class LevelEstimate:
             reach[:, :SEASONS] = moving @ transition
         return reach @ self.state, covariance + reach @ self.covariance @ reach.T
 
-    def _unknown_driver(self, name: str, drivers: list[Regressor], steps: int) -> np.ndarray:
-        """The covariance due to a driver's unpublished months, in which it is a random walk."""
-        impact, variance = np.zeros((steps, steps)), 0.0
-        for driver in (each for each in drivers if each.name.startswith(name)):
-            changes = np.diff(driver.values)
-            variance = changes[:-steps][-60:].var()
-            effect = self.state[REGRESSORS + self.terms.index(driver.name)]
-            impact += effect * np.tri(steps, k=-int(np.count_nonzero(changes[-steps:])))
-        return variance * impact @ impact.T
+    def _unpublished(self, drivers: list[Regressor], steps: int) -> np.ndarray:
+        """The covariance due to the drivers' months that are not yet out."""
+        impacts: dict[str, np.ndarray] = {}
+        for driver in drivers:
+            if driver.errors is not None:
+                effect = self.state[REGRESSORS + self.terms.index(driver.name)]
+                impact = effect * (driver.errors[-steps:] - driver.errors[-steps - 1])
+                impacts[driver.source] = impacts.get(driver.source, 0.0) + impact
+        return sum((impact @ impact.T for impact in impacts.values()), np.zeros((steps, steps)))
 
 
-def estimate_level(view: View, target: Target, inputs: tuple[str, ...] = ()) -> LevelEstimate:
-    """`inputs` are the drivers to read, if any. Raises `ModelError` for a short or exact series."""
+def estimate_level(view: View, target: Target, drivers: Drivers = no_drivers) -> LevelEstimate:
+    """Raises `ModelError` for a short or exact series."""
     if target.published.size < FEWEST_MONTHS:
         raise ModelError(f"needs {FEWEST_MONTHS} months, and has {target.published.size}")
     prior, level = prior_of(target.indicator), target.level[-LONGEST_SAMPLE:]
@@ -108,7 +107,7 @@ def estimate_level(view: View, target: Target, inputs: tuple[str, ...] = ()) -> 
         level, months % 12, _loadings(months, regressors)[:, REGRESSORS:], prior
     )
     scale = by_month.scale
-    regressors += driver_regressors(view, inputs, prior, months, scale)
+    regressors += drivers(view, months, scale)
     variances, logged = prior.variances, target.transform != "none"
     state, covariance = _start(target, prior, regressors, scale)
     doubts = np.diagonal(covariance[REGRESSORS:, REGRESSORS:, 0])
@@ -137,7 +136,7 @@ def estimate_level(view: View, target: Target, inputs: tuple[str, ...] = ()) -> 
     return LevelEstimate(
         prior,
         by_month,
-        inputs,
+        drivers,
         tuple(regressor.name for regressor in regressors),
         weights,
         mean,

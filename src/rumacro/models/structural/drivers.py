@@ -1,12 +1,13 @@
 """What moves a level equation: the terms as declared, and their values in a given month."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from rumacro.core.timing.view import View
+from rumacro.errors import MissingInputError
 from rumacro.models.structural.specification import input_problem
 from rumacro.models.structural.variables import variable
 
@@ -48,18 +49,20 @@ class Driver:
     def label(self) -> str:
         return self.name if self.mean and len(self.series) > 1 else self.series[0]
 
+    @property
+    def shares(self) -> np.ndarray:
+        return np.array(self.profile) / sum(self.profile)
+
     def usable(self, view: View) -> "Driver":
         """With only the series that a month can use, which may be none."""
         kept = (name for name in self.series if input_problem(view, name) is None)
         return replace(self, series=tuple(kept))
 
-    def prior(self, typical_shock: float) -> tuple[np.ndarray, np.ndarray]:
-        """The mean and covariance of the effects. A survey's are in the target's typical shocks."""
-        shares = np.array(self.profile) / sum(self.profile)
-        unit = typical_shock if self.is_survey else 1.0
-        # Each lag may also stray from the profile by itself.
+    def prior(self) -> tuple[np.ndarray, np.ndarray]:
+        """The mean and covariance of the effects, if each lag may stray from the profile."""
+        shares = self.shares
         shape = np.outer(shares, shares) + np.diag(shares != 0) / 6
-        return unit * self.effect * shares, (unit * self.doubt) ** 2 * shape
+        return self.effect * shares, self.doubt**2 * shape
 
     def changes(self, view: View, first: int, last: int, fitted_in: int) -> "Changes":
         """In the months `first` to `last`. What is usual is measured up to `fitted_in`."""
@@ -81,6 +84,26 @@ class Driver:
             present &= present.cumsum(axis=0) == 1
         values = np.where(present, rows, 0.0).sum(axis=0) / np.maximum(present.sum(axis=0), 1)
         return Changes.continued(values, np.flatnonzero(present.any(axis=0)).max(initial=0) + 1)
+
+
+def usable_drivers(
+    view: View, series: str, drivers: Sequence[Driver]
+) -> tuple[list[Driver], list[str]]:
+    """Those of a series' drivers that have data, and why each of the others has none."""
+    if problem := input_problem(view, series):
+        raise MissingInputError(f"{series}: {problem}")
+    found, missing = [], []
+    for driver in drivers:
+        if (usable := driver.usable(view)).series:
+            found.append(usable)
+            continue
+        reasons = "; ".join(f"{name}: {input_problem(view, name)}" for name in driver.series)
+        missing.append(f"{driver.name} ({reasons})")
+        if driver.required:
+            raise MissingInputError(f"needs {missing[-1]}")
+    if not found:
+        raise MissingInputError(f"has none of its inputs: {', '.join(missing)}")
+    return found, missing
 
 
 @dataclass(frozen=True)

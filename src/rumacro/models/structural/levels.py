@@ -10,7 +10,7 @@ from scipy.linalg import block_diag
 
 from rumacro.arima.residuals import residual_tests
 from rumacro.core.target import Path
-from rumacro.errors import MissingInputError, ModelError
+from rumacro.errors import ModelError
 from rumacro.estimators.components import (
     EXPECTED,
     ComponentsFit,
@@ -21,8 +21,8 @@ from rumacro.estimators.components import (
 )
 from rumacro.models.families.base import Coefficient, Model, Task
 from rumacro.models.form import calendar_of
-from rumacro.models.structural.drivers import Driver
-from rumacro.models.structural.specification import input_problem, read_declaration
+from rumacro.models.structural.drivers import Driver, usable_drivers
+from rumacro.models.structural.specification import read_declaration
 
 # The standard deviation of the prior on the elasticity to working days.
 _CALENDAR_DOUBT = 0.5
@@ -86,16 +86,16 @@ class _Layout:
 
 def level_model(task: Task, equation: LevelEquation) -> Model:
     view, target = task.view, task.target
-    drivers, missing = _usable_drivers(task, equation)
+    drivers, missing = usable_drivers(view, target.id, equation.drivers)
     growth = np.diff(target.level)[-equation.months :]
-    size, shock = growth.size, typical_shock(growth)
-    if not shock > 1e-9 * np.abs(growth).max():
+    size = growth.size
+    if not typical_shock(growth) > 1e-9 * np.abs(growth).max():
         raise ModelError("the series repeats itself exactly from year to year")
     calendar = list(calendar_of(view, target))
     layout = _Layout(
         drivers, calendar, equation.months, target.last.ordinal - size, view.month.ordinal
     )
-    means, covariances = zip(*(driver.prior(shock) for driver in drivers), strict=True)
+    means, covariances = zip(*(driver.prior() for driver in drivers), strict=True)
     doubts = np.array([equation.drift, *[_CALENDAR_DOUBT] * len(calendar)])
     fit = fit_components(
         growth,
@@ -121,25 +121,6 @@ def level_model(task: Task, equation: LevelEquation) -> Model:
         diagnostics,
         sorted({name for driver in drivers for name in driver.series}),
     )
-
-
-def _usable_drivers(task: Task, equation: LevelEquation) -> tuple[list[Driver], list[str]]:
-    """Those that have data, and why each of the others has none."""
-    view = task.view
-    if problem := input_problem(view, task.target.id):
-        raise MissingInputError(f"{task.target.id}: {problem}")
-    found, missing = [], []
-    for driver in equation.drivers:
-        if (usable := driver.usable(view)).series:
-            found.append(usable)
-            continue
-        reasons = "; ".join(f"{name}: {input_problem(view, name)}" for name in driver.series)
-        missing.append(f"{driver.name} ({reasons})")
-        if driver.required:
-            raise MissingInputError(f"needs {missing[-1]}")
-    if not found:
-        raise MissingInputError(f"has none of its inputs: {', '.join(missing)}")
-    return found, missing
 
 
 def _forecast(fit: ComponentsFit, layout: _Layout, task: Task) -> Path:
