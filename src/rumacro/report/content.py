@@ -129,7 +129,8 @@ def _plain(column: pd.Series) -> list[object]:
     if column.name in _DATES:
         months = np.datetime_as_string(column.to_numpy(), "M").tolist()
         return [None if month == "NaT" else month for month in months]
-    return [None if pd.isna(cell) else _short(cell) for cell in column.tolist()]
+    cells = zip(column.tolist(), column.isna().tolist(), strict=True)
+    return [None if missing else _short(cell) for cell, missing in cells]
 
 
 def _short(cell: object) -> object:

@@ -54,7 +54,7 @@ class Outlook:
     def last(self) -> pd.Period:
         return self.history.index[-1]
 
-    @property
+    @cached_property
     def quarterly(self) -> bool:
         return is_quarterly(self.last)
 
@@ -67,7 +67,7 @@ class Outlook:
             return "none"
         return str(transform)
 
-    @property
+    @cached_property
     def offset(self) -> float:
         """An index is shown as growth, as in the institute's summary table."""
         return 100.0 if self.form in ("yoy", "mom") else 0.0
@@ -87,11 +87,11 @@ class Outlook:
         models = rows["model"].to_numpy()
         return {model: values[models == model] for model in dict.fromkeys(models)}
 
-    @property
+    @cached_property
     def judged(self) -> bool:
-        return JUDGEMENTAL in self.by_model
+        return JUDGEMENTAL in self.rows["forecasts"]["model"].to_numpy()
 
-    @property
+    @cached_property
     def was_judged(self) -> bool:
         return JUDGEMENTAL in self.rows["previous"]["model"].to_numpy()
 
@@ -162,7 +162,7 @@ class Outlook:
             return PUBLISHED
         return ESTIMATE if end <= self.last_whole_month.ordinal else FORECAST
 
-    @property
+    @cached_property
     def summing(self) -> str:
         """How months make a quarter: "sum" for a flow, "last" for a stock, otherwise "mean"."""
         nature = figures.nature_of(self.id, self.about.section, self.about.unit, self.form)
@@ -277,10 +277,10 @@ class Outlook:
 
     def _headline(self, rows: pd.DataFrame) -> pd.DataFrame:
         models = rows["model"].to_numpy()
-        rows = rows[models == (JUDGEMENTAL if JUDGEMENTAL in models else COMBINED)]
-        names = list(rows.columns[rows.columns.get_loc("value") :])
-        values = rows[names].to_numpy(float) - self.offset
-        return pd.DataFrame(values, self._periods(rows), names)
+        own = models == (JUDGEMENTAL if JUDGEMENTAL in models else COMBINED)
+        bands = rows.iloc[:, rows.columns.get_loc("value") :]
+        values = bands.to_numpy(float)[own] - self.offset
+        return pd.DataFrame(values, self._periods(rows)[own], bands.columns)
 
 
 def _end(period: pd.Period) -> int:

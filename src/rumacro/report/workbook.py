@@ -248,7 +248,7 @@ class _Sheets:
             digits = "#,##0" + ("." + "0" * cell.decimals) * bool(cell.decimals)
             shown = f"+{digits};-{digits};{digits}" if cell.signed else digits
             look = self._format(style, cell.status, "judged" * cell.judged, num_format=shown)
-            self._sheet.write_number(*place, round(cell.value, 9), look)
+            self._sheet.write_number(*place, round(float(cell.value), 9), look)
         elif isinstance(cell, pd.Period):
             day = datetime.fromordinal(first_day(cell).toordinal())
             look = self._format(style, **extra, num_format=self._date_format(cell))
