@@ -2,9 +2,12 @@
 
 It imports nothing of rumacro, so that it can run in an environment of its own. It needs
 statsforecast, and uses Chronos-2 if chronos-forecasting is installed. It resumes where it stopped.
+With no second file, it prints AutoARIMA's mean seconds for a history.
 """
 
 import sys
+import time
+import warnings
 from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
@@ -44,9 +47,21 @@ def chronos_peer() -> Peer:
     return forecast
 
 
-def main(histories: Path, out: Path) -> None:
-    if not find_spec("statsforecast"):
-        sys.exit(f"{sys.executable} lacks the peers: pip install statsforecast==2.1.1")
+def auto_arima_seconds(histories: Path) -> float:
+    warnings.simplefilter("ignore")
+    tasks = pd.read_csv(histories).groupby(["month", "series"])["value"]
+    samples, peer = (
+        [rows.to_numpy(float, copy=True) for _, rows in tasks],
+        statsforecast_peer("AutoARIMA"),
+    )
+    peer(samples[0][-40:], HORIZON)  # Loading is not charged.
+    start = time.process_time()
+    for values in samples:
+        peer(values, HORIZON)
+    return (time.process_time() - start) / len(samples)
+
+
+def write_forecasts(histories: Path, out: Path) -> None:
     peers = {name.lower(): statsforecast_peer(name) for name in ("AutoARIMA", "AutoETS")}
     if find_spec("chronos"):
         peers["chronos2"] = chronos_peer()
@@ -70,4 +85,9 @@ def main(histories: Path, out: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(*map(Path, sys.argv[1:3]))
+    if not find_spec("statsforecast"):
+        sys.exit(f"{sys.executable} lacks the peers: pip install statsforecast==2.1.1")
+    if len(sys.argv) == 2:
+        print(auto_arima_seconds(Path(sys.argv[1])))
+    else:
+        write_forecasts(*map(Path, sys.argv[1:3]))

@@ -5,7 +5,7 @@ m/m index is a difference of that, so forecasts and their covariance convert exa
 """
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -97,7 +97,11 @@ class Target:
 
     def differencing(self, steps: int) -> np.ndarray:
         """The matrix that takes a change in the future level to the change in scaled figures."""
-        return np.eye(steps) - np.eye(steps, k=-self.lag) if self.lag else np.eye(steps)
+        return differencing(steps, self.lag)[0]
+
+    def integrating(self, steps: int) -> np.ndarray:
+        """The inverse of `differencing`."""
+        return differencing(steps, self.lag)[1]
 
     def level_path(self, published: np.ndarray) -> np.ndarray:
         """The future level that the given future published figures imply."""
@@ -114,6 +118,13 @@ class Target:
         spread = np.sqrt(np.maximum(((matrix @ path.covariance) * matrix).sum(axis=1), 0.0))
         z80, z95 = NORMAL_QUANTILES.values()
         return self.from_scale(centre[:, None] + np.outer(spread, [0, -z80, z80, -z95, z95]))
+
+
+@cache
+def differencing(steps: int, lag: int) -> tuple[np.ndarray, np.ndarray]:
+    """The matrix from changes in future levels to those in published figures, and its inverse."""
+    matrix = np.eye(steps) - np.eye(steps, k=-lag) * bool(lag)
+    return matrix, np.linalg.inv(matrix)
 
 
 @lru_cache(maxsize=512)

@@ -70,7 +70,7 @@ class GdpForecast:
 
     def path(self, target: Target) -> Path:
         """The forecast in the form that every family gives."""
-        undo = np.linalg.inv(target.differencing(len(self.log_yoy)))
+        undo = target.integrating(len(self.log_yoy))
         mean = target.level_path(100 * np.exp(self.log_yoy))
         return Path(mean, (undo * self.spread**2) @ undo.T)
 

@@ -102,7 +102,7 @@ def forecast_path(
     else:
         mean = target.level_path(forecasts[-1])
         errors = target.to_scale(outcomes) - target.to_scale(forecasts)
-        to_level = np.linalg.inv(target.differencing(steps))
+        to_level = target.integrating(steps)
     return Path(mean, to_level @ _covariance(errors) @ to_level.T)
 
 

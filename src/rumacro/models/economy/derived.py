@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from rumacro.core.names import KEY_RATE, REAL_RATE, TRADE_BALANCE
-from rumacro.core.target import BANDS
+from rumacro.core.target import BANDS, differencing
 from rumacro.models.economy.figures import AVERAGE, FLOW, GROWTH_OF, QUARTER, YEAR, Kind
 from rumacro.models.economy.joint import Economy
 from rumacro.models.economy.specification import EXPORTS, IMPORTS, PRICES
-from rumacro.models.economy.track import Track, differencing, lag_of
+from rumacro.models.economy.track import Track, lag_of
 
 # Each is the first series less the second: imports, or inflation over the year.
 DIFFERENCES = {TRADE_BALANCE: (EXPORTS, IMPORTS), REAL_RATE: (KEY_RATE, PRICES)}

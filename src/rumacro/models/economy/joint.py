@@ -8,11 +8,12 @@ import pandas as pd
 
 from rumacro.bvar.conditional import Conditional
 from rumacro.core.names import KEY_RATE
+from rumacro.core.target import differencing
 from rumacro.models.economy.core import CoreForecast, aligned, fit_core, with_elasticities
 from rumacro.models.economy.followers import Follower, fit_follower, follows, own_errors
 from rumacro.models.economy.inputs import SeriesStart, working_calendar
 from rumacro.models.economy.specification import CORE
-from rumacro.models.economy.track import SIDES, Track, differencing, lag_of
+from rumacro.models.economy.track import SIDES, Track, lag_of
 
 # At long horizons, the four bounds lie this many standard errors from the centre. They start at the
 # headline's own multiples, and move to these with the half-life below.

@@ -1,11 +1,12 @@
 """One series from three years back to the end of its forecast, with the errors of that forecast."""
 
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from rumacro.core.target import differencing
 from rumacro.models.economy.figures import YEAR, YEAR_MEAN, Kind, recipes
 
 # Whether each bound in `BANDS` lies below the value or above it.
@@ -14,13 +15,6 @@ SIDES = np.array([-1.0, 1.0, -1.0, 1.0])
 
 def lag_of(kind: Kind) -> int:
     return {"yoy": kind.season, "mom": 1}.get(kind.form, 0)
-
-
-@cache
-def differencing(steps: int, lag: int) -> tuple[np.ndarray, np.ndarray]:
-    """The matrix from changes in future levels to those in published figures, and its inverse."""
-    matrix = np.eye(steps) - np.eye(steps, k=-lag) * bool(lag)
-    return matrix, np.linalg.inv(matrix)
 
 
 def to_scale(published: np.ndarray, kind: Kind) -> np.ndarray:

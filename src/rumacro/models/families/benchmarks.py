@@ -46,7 +46,7 @@ def _forecast(rule: Rule, task: Task) -> Path:
         # Past the reach of the history, let the variance grow like a random walk's.
         enough = errors.size >= 3
         variances.append(np.mean(errors**2) if enough else variances[-1] * (step + 1) / step)
-    undo = np.linalg.inv(target.differencing(steps))
+    undo = target.integrating(steps)
     return Path(target.level_path(forecasts[-1]), (undo * variances) @ undo.T)
 
 

@@ -101,7 +101,7 @@ def _fit(task: Task) -> Model:
         # The inputs err together, in a shock above all, so their deviations are taken to add up.
         for effect, each in zip(np.abs(effects), inputs, strict=True):
             covariance += np.abs(effects).sum() * effect * each.covariance
-        undo = np.linalg.inv(target.differencing(steps))
+        undo = target.integrating(steps)
         return Path(target.level_path(target.from_scale(growth)), undo @ covariance @ undo.T)
 
     return Model(
