@@ -50,10 +50,8 @@ def chronos_peer() -> Peer:
 def auto_arima_seconds(histories: Path) -> float:
     warnings.simplefilter("ignore")
     tasks = pd.read_csv(histories).groupby(["month", "series"])["value"]
-    samples, peer = (
-        [rows.to_numpy(float, copy=True) for _, rows in tasks],
-        statsforecast_peer("AutoARIMA"),
-    )
+    samples = [rows.to_numpy(float, copy=True) for _, rows in tasks]
+    peer = statsforecast_peer("AutoARIMA")
     peer(samples[0][-40:], HORIZON)  # Loading is not charged.
     start = time.process_time()
     for values in samples:

@@ -26,7 +26,7 @@ class Combination:
 def combine(record: MemberHistory, month: pd.Period, catalog: Catalog) -> Combination:
     now, earlier = record.rows(record.month == month.ordinal), record.scored_by(month.ordinal)
     real_time = dict(zip(now.series, now.keys["real_time"], strict=True))
-    past = {name: earlier.rows(earlier.series == name) for name in real_time}
+    past = earlier.by_series(real_time)
     present = {name: np.isfinite(now.centres[now.series == name]).all(axis=0) for name in past}
     priors = {name: prior_weights(catalog[name], present[name]) for name in past}
     bands, listed = np.empty((now.series.size, len(BANDS))), []

@@ -1,5 +1,6 @@
 """The members' forecasts and their outcomes, as arrays."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,7 +23,8 @@ class MemberHistory:
     `outcome_known` is the first forecast month that knew the outcome.
     """
 
-    keys: pd.DataFrame
+    all_keys: pd.DataFrame
+    places: np.ndarray
     month: np.ndarray
     series: np.ndarray
     horizon: np.ndarray
@@ -32,9 +34,18 @@ class MemberHistory:
     outcome: np.ndarray
     outcome_known: np.ndarray
 
+    @property
+    def keys(self) -> pd.DataFrame:
+        """Cut only when asked for, since a frame is slow to cut."""
+        return self.all_keys.iloc[self.places]
+
     def rows(self, chosen: np.ndarray) -> "MemberHistory":
-        arrays = {name: value[chosen] for name, value in vars(self).items() if name != "keys"}
-        return replace(self, keys=self.keys[chosen], **arrays)
+        arrays = {name: value[chosen] for name, value in vars(self).items() if name != "all_keys"}
+        return replace(self, **arrays)
+
+    def by_series(self, names: Iterable[str]) -> dict[str, "MemberHistory"]:
+        places, none = pd.Series(self.places).groupby(self.series).indices, self.places[:0]
+        return {name: self.rows(places.get(name, none)) for name in names}
 
     def scored_by(self, month: int) -> "MemberHistory":
         """The earlier forecasts whose outcomes a month knows."""
@@ -70,6 +81,7 @@ def build_history(
     never = np.iinfo(np.int64).max
     return MemberHistory(
         keys,
+        np.arange(len(keys)),
         month_ordinals(keys["month"]),
         keys["series"].to_numpy(object),
         keys["horizon"].to_numpy(),

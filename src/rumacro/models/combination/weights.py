@@ -34,7 +34,10 @@ def prior_weights(indicator: Indicator, present: np.ndarray) -> np.ndarray:
 def discounts(past: MemberHistory, month: int | np.ndarray, half_life: float) -> np.ndarray:
     """A weight for each error, such that one outcome, forecast in several months, counts once."""
     forecasts_of_outcome = 7.0
-    return np.asarray(0.5 ** ((month - past.outcome_known) / half_life) / forecasts_of_outcome)
+    # As a product, many months cost hardly more powers than one.
+    latest = np.max(month)
+    by_outcome = np.exp2((past.outcome_known - latest) / half_life) / forecasts_of_outcome
+    return np.asarray(np.exp2((latest - month) / half_life) * by_outcome)
 
 
 def skill(past: MemberHistory, month: int, prior: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
