@@ -20,13 +20,13 @@ def published(level, name):
 @pytest.mark.parametrize("name", ["a_yoy", "a_mom", "a_rub"])
 def test_each_published_form_is_forecast_with_honest_intervals(family, name):
     inside, errors = [], []
-    for seed in range(25):
+    for seed in range(80):
         values = published(log_level(seed=seed), name)
         bands = forecast_of(family, {name: values.iloc[:-6]}, name)[0]
         inside += list(values.iloc[-6:].between(bands["lo80"], bands["hi80"]))
         errors += list(np.log(values.iloc[-6:] / bands["value"]).abs())
-    # These are 25 paths, so the share has a standard error of about 0.06.
-    assert 0.64 < np.mean(inside) < 0.93
+    # These are 80 paths, so the share has a standard error of about 0.035.
+    assert 0.66 < np.mean(inside) < 0.93
     # Knowing the truth, the mean error would be 0.0032 for m/m, and 0.0058 for the others.
     assert np.mean(errors) < (0.0045 if name == "a_mom" else 0.008)
 

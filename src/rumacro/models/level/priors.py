@@ -43,7 +43,7 @@ class Prior:
 # Output and spending bounce back: most of a spurt is borrowed from the next months, and the deeper
 # a fall, the likelier that it is a stoppage rather than a new level.
 VOLUMES = Prior(
-    ratios=(0.0008, 0.03, 3.0, 2.5, 0.15),
+    ratios=(0.0008, 0.03, 3.0, 2.5, 0.6),
     persistence=(0.995, 0.55, 0.7, 0.8),
     shocks=ShockRule(2.75, 0.5, 0.2, 0.1, 0.2, 0.04, 0.5),
     smooth_seasons=0.5,
