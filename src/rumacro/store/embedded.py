@@ -3,7 +3,7 @@
 import random
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,17 +12,13 @@ import duckdb
 from filelock import FileLock, Timeout
 
 from rumacro.errors import StoreError
+from rumacro.store.connections import connected
 from rumacro.store.failures import QUIET_SECONDS, damaged, disk_fault, first_line, is_damage, tell
 from rumacro.store.files import in_place_of, log_of, writing_to
 
 WAIT_SECONDS = 120.0
-# Older DuckDB releases, as in a user's notebook, can then open the file too. One thread, because
-# backfills run a process on each core already.
-_CONFIG = {"storage_compatibility_version": "v1.4.0", "threads": "1"}
 _BUSY = re.compile(
-    "could not set lock|used by another process|already open in|different configuration"
-    "|already attached",
-    re.IGNORECASE,
+    "could not set lock|used by another process|already open in|already attached", re.IGNORECASE
 )
 _HOLDER = re.compile(r"(?:held|open) in\s+(.*?\(PID \d+\))", re.DOTALL)
 # A mistake in a statement is none of these.
@@ -39,7 +35,7 @@ class Embedded:
     @contextmanager
     def transaction(self, read_only: bool) -> Iterator[duckdb.DuckDBPyConnection]:
         try:
-            with self._connect(self.path, read_only) as connection:
+            with connected(self.path, read_only, self._when_free) as connection:
                 connection.begin()
                 yield connection
                 connection.commit()
@@ -58,7 +54,7 @@ class Embedded:
             )
         with in_place_of(self.path) as draft:
             try:
-                with self._connect(draft, read_only=False) as connection:
+                with connected(draft, read_only=False, patiently=self._when_free) as connection:
                     connection.begin()
                     yield connection
                     connection.commit()
@@ -85,13 +81,12 @@ class Embedded:
     def _lock_file(self, name: str) -> Path:
         return self.path.parent / "locks" / f"{name}.lock"
 
-    def _connect(self, path: Path, read_only: bool) -> duckdb.DuckDBPyConnection:
-        start, told = time.monotonic(), False
+    def _when_free(self, open_file: Callable[[], object]) -> None:
+        path, start, told = self.path, time.monotonic(), False
         while True:
             try:
-                connection = duckdb.connect(str(path), read_only=read_only, config=dict(_CONFIG))
-                # DuckDB would draw it on standard output, among a command's data.
-                return connection.execute("SET enable_progress_bar = false")
+                open_file()
+                return
             except (duckdb.Error, UnicodeDecodeError) as error:
                 # DuckDB's message is in the system's encoding on Windows.
                 text = repr(error) if isinstance(error, UnicodeDecodeError) else str(error)

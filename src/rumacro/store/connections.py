@@ -1,0 +1,76 @@
+"""Connections to DuckDB files. Starting DuckDB is slow, so it stays, and files come and go."""
+
+import os
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import duckdb
+
+from rumacro.store.session import literal
+
+# Older DuckDB releases, as in a user's notebook, can then open the file too. One thread, because
+# backfills run a process on each core already.
+_CONFIG = {"storage_compatibility_version": "v1.4.0", "threads": "1"}
+# The name that DuckDB gives the store when a user opens it.
+_NAME = "rumacro"
+_IS_LOCKED = "SELECT current_setting('lock_configuration')"
+# DuckDB would draw it on standard output, among a command's data.
+_NO_PROGRESS_BAR = "SET enable_progress_bar = false"
+
+
+@dataclass
+class _File:
+    """A process opens a file once at a time: closing a second handle would drop its lock."""
+
+    turn: threading.RLock = field(default_factory=threading.RLock)
+    holder: duckdb.DuckDBPyConnection | None = None
+
+
+# Both are by process id, since a forked child must not use its parent's.
+_files: dict[tuple[int, Path], _File] = {}
+_idle: dict[int, list[duckdb.DuckDBPyConnection]] = {}
+
+
+@contextmanager
+def connected(
+    path: Path, read_only: bool, patiently: Callable[[Callable[[], object]], None]
+) -> Iterator[duckdb.DuckDBPyConnection]:
+    """The file is let go at the end. `patiently` calls what opens it, until the file is free."""
+    file = _files.setdefault((os.getpid(), path.resolve()), _File())
+    with file.turn:
+        if file.holder is not None:
+            with file.holder.cursor() as nested:
+                yield nested.execute(f"{_NO_PROGRESS_BAR}; USE {_NAME}")
+            return
+        mode = "READ_ONLY" if read_only else "READ_WRITE"
+        attach = f"ATTACH {literal(path)} AS {_NAME} (TYPE duckdb, {mode}); USE {_NAME}"
+        with _lent() as connection:
+            patiently(lambda: connection.execute(attach))
+            file.holder = connection
+            try:
+                yield connection
+            finally:
+                file.holder = None
+
+
+@contextmanager
+def _lent() -> Iterator[duckdb.DuckDBPyConnection]:
+    """A connection that has met an error is closed, and never lent again."""
+    idle = _idle.setdefault(os.getpid(), [])
+    try:
+        connection = idle.pop()
+    except IndexError:
+        connection = duckdb.connect(config=dict(_CONFIG)).execute(_NO_PROGRESS_BAR)
+    with ExitStack() as closing:
+        closing.callback(connection.close)
+        yield connection
+        # The work is committed by now. If the checkpoint fails, the log still holds it.
+        with suppress(duckdb.OperationalError, duckdb.FatalException):
+            # A user's query leaves the settings locked.
+            if connection.execute(_IS_LOCKED).fetchone() == (False,):
+                connection.execute(f"USE memory; DETACH {_NAME}")
+                closing.pop_all()
+                idle.append(connection)
