@@ -22,7 +22,7 @@ _SAMPLE = "SELECT month, series, value FROM clean_series SEMI JOIN chosen USING 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("home", type=Path)
-    parser.add_argument("--sample", type=int, default=60, help="series-months for AutoARIMA")
+    parser.add_argument("--sample", type=int, default=120, help="series-months for AutoARIMA")
     parser.add_argument("--peer-python", default=sys.executable, help="one that has statsforecast")
     args = parser.parse_args()
     command = ["backfill", FIRST, LAST, "--from", str(HISTORY), "--home", str(args.home)]

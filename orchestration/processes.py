@@ -1,6 +1,7 @@
 """Child processes that never outlive their parent. Imports are light, so they listen at once."""
 
 import _thread
+import gc
 import multiprocessing
 import os
 import runpy
@@ -28,10 +29,10 @@ def cores() -> int:
 
 
 @contextmanager
-def worker_pool(workers: int, preload: str | None = None) -> Iterator[ProcessPoolExecutor]:
+def worker_pool(workers: int, preload: Sequence[str] = ()) -> Iterator[ProcessPoolExecutor]:
     """An error or Ctrl+C ends the workers at once, which the store's transactions make safe.
 
-    With `preload`, they start now, and import that module while the caller does other work.
+    With `preload`, they start now, and import those modules while the caller does other work.
     """
     context, workers = multiprocessing.get_context("spawn"), min(workers, _MOST_WORKERS)
     workers_end, parents_end = context.Pipe(duplex=False)
@@ -71,8 +72,11 @@ def serve(arguments: Sequence[str], environment: Mapping[str, str], folder: Path
     return 0 if parents_end.closed else server.exitcode or 0
 
 
-def _load(module: str) -> None:
-    import_module(module)
+def _load(modules: Sequence[str]) -> None:
+    for module in modules:
+        import_module(module)
+    # Each batch of months ends with a collection, which then need not walk the libraries.
+    gc.freeze()
 
 
 def _start_worker(pipe: Connection) -> None:

@@ -106,7 +106,7 @@ class Embedded:
                         f"Waiting for {holder}, which has {path} open. If that is a notebook or "
                         "a database viewer, close its connection."
                     )
-                time.sleep(random.uniform(0.02, 0.2))
+                time.sleep(random.uniform(0.01, 0.05))
 
     def _explained(self, error: Exception) -> StoreError:
         if "newer version of DuckDB" in str(error):

@@ -12,6 +12,8 @@ from rumacro.errors import BrokenModelsError, InputError, RumacroError
 if TYPE_CHECKING:
     import pandas as pd
 
+_LIBRARIES = ("rumacro.orchestration.launch", "statsmodels.tsa.seasonal")
+
 
 @click.command("backfill")
 @click.argument("first", metavar="FROM", type=Month())
@@ -38,10 +40,7 @@ def command(
     store, months = chosen_store(), list(pd.period_range(first, last))
     workers = min(workers or cores(), len(months))
     # The workers load their libraries while this process loads the data.
-    starting = (
-        worker_pool(workers, "rumacro.orchestration.launch") if workers > 1 else nullcontext()
-    )
-    with starting as pool:
+    with worker_pool(workers, _LIBRARIES) if workers > 1 else nullcontext() as pool:
         from rumacro.cli.faults import note_tracebacks, note_warnings
         from rumacro.cli.output import note, print_table
         from rumacro.orchestration.backfill import backfill
