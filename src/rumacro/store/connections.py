@@ -11,9 +11,14 @@ import duckdb
 
 from rumacro.store.session import literal
 
-# Older DuckDB releases, as in a user's notebook, can then open the file too. One thread, because
-# backfills run a process on each core already.
-_CONFIG = {"storage_compatibility_version": "v1.4.0", "threads": "1"}
+_CONFIG = {
+    # Older DuckDB releases, as in a user's notebook, can then open the file too.
+    "storage_compatibility_version": "v1.4.0",
+    # Backfills run a process on each core already.
+    "threads": "1",
+    # Even a large transaction then goes through the log, by which we know an unfinished checkpoint.
+    "checkpoint_threshold": "1TB",
+}
 # The name that DuckDB gives the store when a user opens it.
 _NAME = "rumacro"
 _IS_LOCKED = "SELECT current_setting('lock_configuration')"

@@ -15,6 +15,7 @@ from rumacro.errors import StoreError
 from rumacro.store.connections import connected
 from rumacro.store.failures import QUIET_SECONDS, damaged, disk_fault, first_line, is_damage, tell
 from rumacro.store.files import in_place_of, log_of, writing_to
+from rumacro.store.torn_blocks import find_mismatch, mend
 
 WAIT_SECONDS = 120.0
 _BUSY = re.compile(
@@ -85,6 +86,7 @@ class Embedded:
         path, start, told = self.path, time.monotonic(), False
         while True:
             try:
+                self._mend_after_kill()
                 open_file()
                 return
             except (duckdb.Error, UnicodeDecodeError) as error:
@@ -107,6 +109,15 @@ class Embedded:
                         "a database viewer, close its connection."
                     )
                 time.sleep(random.uniform(0.01, 0.05))
+
+    def _mend_after_kill(self) -> None:
+        if find_mismatch(self.path):
+            with self.try_lock("mending", WAIT_SECONDS) as held:
+                if held and mend(self.path):
+                    tell(
+                        f"A run was killed while it was writing to {self.path}. The store has "
+                        "been mended, and keeps all the work that was finished."
+                    )
 
     def _explained(self, error: Exception) -> StoreError:
         if "newer version of DuckDB" in str(error):
