@@ -98,6 +98,13 @@ def test_a_change_names_its_release_and_errors_are_told_apart(full_content):
     assert errors == {"error": "0.64", "naive": "0.58"}
 
 
+def test_a_change_names_weekly_prices_where_the_forecast_read_them(full_content):
+    rows = {"series": "retail_yoy", "model": ["arima", "weekly"], "weight": [1, None], "inputs": ""}
+    outlooks = outlooks_of(with_rows(full_content, "models", rows))
+    said = plain(Writer(Language("en")).cause(outlooks["retail_yoy"], outlooks))
+    assert said.endswith("expected 3.0. The forecast also follows the latest weekly prices.")
+
+
 @pytest.mark.parametrize("language", ["en", "ru"])
 def test_cards_blocks_and_charts_carry_what_they_need(files, language):
     page = page_of(files, language)

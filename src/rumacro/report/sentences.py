@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from rumacro.core.periods import DEFAULT_HORIZON, labelled_period
+from rumacro.models.inflation.blend import FAMILY as WEEKLY_FAMILY
 from rumacro.report import derived
 from rumacro.report.language import Language, capitalised
 from rumacro.report.news import News, surprise
@@ -221,8 +222,10 @@ class Writer:
         )
         if outlook.has_new_release:
             also = self.say("releases.also", releases=releases) * bool(releases)
-            return tidy([self._own_release(outlook), also])
-        return self.say("releases.others" if releases else "releases.none", releases=releases)
+            said = [self._own_release(outlook), also]
+        else:
+            said = [self.say("releases.others" if releases else "releases.none", releases=releases)]
+        return tidy([*said, self.say("releases.weeks") * (WEEKLY_FAMILY in set(members["model"]))])
 
     def _own_release(self, outlook: Outlook) -> str:
         about = outlook.about
