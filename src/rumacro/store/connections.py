@@ -9,6 +9,7 @@ from pathlib import Path
 
 import duckdb
 
+from rumacro.store.queries import is_restricted
 from rumacro.store.session import literal
 
 _CONFIG = {
@@ -21,7 +22,6 @@ _CONFIG = {
 }
 # The name that DuckDB gives the store when a user opens it.
 _NAME = "rumacro"
-_IS_LOCKED = "SELECT current_setting('lock_configuration')"
 # DuckDB would draw it on standard output, among a command's data.
 _NO_PROGRESS_BAR = "SET enable_progress_bar = false"
 
@@ -74,8 +74,7 @@ def _lent() -> Iterator[duckdb.DuckDBPyConnection]:
         yield connection
         # The work is committed by now. If the checkpoint fails, the log still holds it.
         with suppress(duckdb.OperationalError, duckdb.FatalException):
-            # A user's query leaves the settings locked.
-            if connection.execute(_IS_LOCKED).fetchone() == (False,):
+            if not is_restricted(connection):
                 connection.execute(f"USE memory; DETACH {_NAME}")
                 closing.pop_all()
                 idle.append(connection)

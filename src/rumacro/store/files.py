@@ -23,8 +23,8 @@ def writing_to(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def in_place_of(path: Path) -> Iterator[Path]:
-    """A draft that takes the file's name when it is complete. The caller holds a lock.
+def draft_beside(path: Path) -> Iterator[Path]:
+    """A place for a file that is removed at the end, with its log. The caller holds a lock.
 
     A folder's drafts all have one name, so the next one clears away what a kill has left.
     """
@@ -34,12 +34,19 @@ def in_place_of(path: Path) -> Iterator[Path]:
         _discard(draft)
         try:
             yield draft
-            flush(draft)
-            draft.replace(path)
-            if sys.platform != "win32":
-                flush(path.parent, os.O_RDONLY)
         finally:
             _discard(draft)
+
+
+@contextmanager
+def in_place_of(path: Path) -> Iterator[Path]:
+    """A draft that takes the file's name when it is complete. The caller holds a lock."""
+    with draft_beside(path) as draft:
+        yield draft
+        flush(draft)
+        draft.replace(path)
+        if sys.platform != "win32":
+            flush(path.parent, os.O_RDONLY)
 
 
 def save(path: Path, data: bytes) -> None:

@@ -14,6 +14,7 @@ import duckdb
 
 from rumacro.errors import InputError, StoreError
 from rumacro.store.failures import disk_fault, first_line
+from rumacro.store.queries import is_restricted
 from rumacro.store.session import literal
 
 CLUSTER_FILE = "cluster.toml"
@@ -104,9 +105,7 @@ class Lake:
                 stack.enter_context(connection).begin()
                 yield connection
                 connection.commit()
-                # A user's query leaves the connection restricted.
-                restricted = connection.execute("SELECT current_setting('lock_configuration')")
-                if restricted.fetchone() == (False,):
+                if not is_restricted(connection):
                     _idle[self, read_only] = connection
                     stack.pop_all()
         except (duckdb.OperationalError, duckdb.FatalException) as error:

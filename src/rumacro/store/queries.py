@@ -31,6 +31,11 @@ def run_user_query(connection: duckdb.DuckDBPyConnection, sql: str) -> pd.DataFr
         raise InputError(f"The query failed: {error}") from error
 
 
+def is_restricted(connection: duckdb.DuckDBPyConnection) -> bool:
+    """A user's query leaves its connection so for good, and it cannot serve again."""
+    return connection.execute("SELECT current_setting('lock_configuration')").fetchone() != (False,)
+
+
 def _only_reads(connection: duckdb.DuckDBPyConnection, sql: str) -> bool:
     if all(part.type == duckdb.StatementType.SELECT for part in connection.extract_statements(sql)):
         return True

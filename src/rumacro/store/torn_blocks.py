@@ -13,7 +13,7 @@ from pathlib import Path
 
 import duckdb
 
-from rumacro.store.files import DRAFT, flush, log_of, writing_to
+from rumacro.store.files import draft_beside, flush, log_of, writing_to
 from rumacro.store.session import Session, literal, quoted
 
 _HEADER_BYTES = 3 * 4096
@@ -53,19 +53,15 @@ def mend(path: Path) -> bool:
     """
     if not (mismatch := find_mismatch(path)):
         return False
-    trial = path.with_name(DRAFT)
+    with draft_beside(path) as trial:
+        shutil.copyfile(path, trial)
+        shutil.copyfile(log_of(path), log_of(trial))
+        mismatch.accept(trial)
+        if mismatch.location not in _metadata_locations(trial):
+            return False
     with writing_to(path):
-        try:
-            shutil.copyfile(path, trial)
-            shutil.copyfile(log_of(path), log_of(trial))
-            mismatch.accept(trial)
-            is_metadata = mismatch.location in _metadata_locations(trial)
-        finally:
-            for file in (trial, log_of(trial)):
-                file.unlink(missing_ok=True)
-        if is_metadata:
-            mismatch.accept(path)
-    return is_metadata
+        mismatch.accept(path)
+    return True
 
 
 def _metadata_locations(path: Path) -> set[int]:
